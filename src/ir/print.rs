@@ -1,0 +1,5 @@
+/// Text whose rows each belong to a source line.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Listing {
+    pub rows: Vec<(super::Line, String)>,
+}

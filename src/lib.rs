@@ -1,0 +1,4 @@
+mod codegen;
+mod compile;
+mod ir;
+mod opt;
