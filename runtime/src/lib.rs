@@ -1,1 +1,27 @@
+//! The run-time library inside every executable that `tlc` builds.
+//!
+//! **Internal to `tlc`.** Any release may change anything here.
+//!
+//! One source is built three ways: with the `freestanding` feature for the built-in linker, with
+//! `executable` for a C compiler driver, and with neither as the library through which `tli` reads
+//! and prints exactly as executables do.
+
 #![no_std]
+#![doc(hidden)]
+
+mod console;
+mod input;
+mod message;
+mod number;
+mod platform;
+mod process;
+#[cfg(feature = "tl")]
+mod tl;
+
+pub use console::Console;
+pub use input::{BUFFER_SIZE, InputError, MAX_WORD, Reader, Source};
+pub use message::Message;
+pub use number::{Number, NumberBuffer};
+pub use platform::Errno;
+#[cfg(feature = "executable")]
+pub use process::start::arguments;

@@ -1,0 +1,51 @@
+//! The life of the process. Every way out, signals included, goes through [`end`].
+
+pub(crate) mod signals;
+#[cfg(feature = "executable")]
+pub(crate) mod start;
+pub(crate) mod stdout;
+
+use core::ffi::c_int;
+use core::fmt::{self, Write};
+
+use crate::platform::{self, Errno};
+
+/// The exit status for trouble outside the program.
+const TROUBLE: u8 = 2;
+
+#[derive(Clone, Copy)]
+pub(crate) enum Ending {
+    Status(u8),
+    Signal(c_int),
+    FailedWrite(Errno),
+}
+
+/// Flushes standard output and ends the process. A signal that has come meanwhile has the last word.
+pub(crate) fn end(ending: Ending) -> ! {
+    signals::defer();
+    let ending = stdout::drain().map_or_else(Ending::FailedWrite, |()| ending);
+    match signals::pending().map_or(ending, Ending::Signal) {
+        Ending::Status(status) => platform::exit(status),
+        Ending::Signal(signal) => signals::die_by(signal),
+        Ending::FailedWrite(Errno(libc::EPIPE)) => signals::die_by(libc::SIGPIPE),
+        Ending::FailedWrite(cause) => {
+            report(format_args!("cannot write to standard output: {cause}"));
+            platform::exit(TROUBLE)
+        }
+    }
+}
+
+/// Writes `error: `, the explanation and a newline to standard error.
+pub(crate) fn report(explanation: fmt::Arguments<'_>) {
+    struct Stderr;
+
+    impl Write for Stderr {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            platform::write_all(libc::STDERR_FILENO, text.as_bytes()).map_err(|_| fmt::Error)
+        }
+    }
+
+    // With standard error gone there is nowhere left to complain, and the status must stand.
+    platform::set_disposition(libc::SIGPIPE, platform::Disposition::Ignore);
+    let _ = writeln!(Stderr, "error: {explanation}");
+}

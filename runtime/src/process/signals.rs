@@ -1,0 +1,81 @@
+//! Dying by a signal without losing output.
+//!
+//! The handler flushes and ends the process itself, since an endless loop never looks at a flag.
+//! Only a flush that is under way makes it wait, because nobody else knows how far that has got.
+
+use core::ffi::c_int;
+use core::sync::atomic::Ordering::{Relaxed, SeqCst};
+use core::sync::atomic::{AtomicBool, AtomicI32, compiler_fence};
+
+use super::{Ending, end};
+use crate::platform::{self, Disposition};
+
+/// How long a reader of standard output that has stopped reading can keep a signalled process alive.
+const GRACE_SECONDS: u32 = 2;
+
+/// The first signal that came, or zero.
+static PENDING: AtomicI32 = AtomicI32::new(0);
+static DEFERRING: AtomicBool = AtomicBool::new(false);
+
+/// Catches the signals that ask a process to end, but for those it was told to ignore.
+pub(crate) fn install() {
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+        if !platform::is_ignored(signal) {
+            platform::set_disposition(signal, Disposition::Call(on_signal));
+        }
+    }
+}
+
+extern "C" fn on_signal(signal: c_int) {
+    // A repeat must not cut the flush short: `timeout` signals its child and then the whole group.
+    if PENDING.compare_exchange(0, signal, SeqCst, SeqCst).is_err() {
+        return;
+    }
+    // Ctrl-C also ends the reader of a pipe, and the cause of death should still be Ctrl-C.
+    platform::set_disposition(libc::SIGPIPE, Disposition::Ignore);
+    platform::set_disposition(libc::SIGALRM, Disposition::Call(on_grace_over));
+    platform::set_alarm(GRACE_SECONDS);
+    if !DEFERRING.load(Relaxed) {
+        end(Ending::Signal(signal));
+    }
+}
+
+extern "C" fn on_grace_over(_alarm: c_int) {
+    die_by(PENDING.load(Relaxed));
+}
+
+/// Runs `work`, and only then acts on a signal that came meanwhile.
+pub(crate) fn deferred<T>(work: impl FnOnce() -> T) -> T {
+    let nested = DEFERRING.load(Relaxed);
+    defer();
+    let result = work();
+    if !nested {
+        set_deferring(false);
+        if let Some(signal) = pending() {
+            end(Ending::Signal(signal));
+        }
+    }
+    result
+}
+
+/// From now on a signal is only noted.
+pub(super) fn defer() {
+    set_deferring(true);
+}
+
+fn set_deferring(deferring: bool) {
+    compiler_fence(SeqCst);
+    DEFERRING.store(deferring, Relaxed);
+    compiler_fence(SeqCst);
+}
+
+pub(super) fn pending() -> Option<c_int> {
+    Some(PENDING.load(Relaxed)).filter(|&signal| signal != 0)
+}
+
+pub(super) fn die_by(signal: c_int) -> ! {
+    platform::set_disposition(signal, Disposition::Default);
+    platform::raise(signal);
+    // The signal is blocked, or this is process 1. Exit as a shell would report it.
+    platform::exit(128 + signal as u8)
+}
