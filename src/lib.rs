@@ -1,4 +1,5 @@
 mod codegen;
 mod compile;
 mod ir;
+mod link;
 mod opt;
