@@ -45,7 +45,9 @@ impl Console {
     }
 
     pub fn print_number<N: Number>(&mut self, number: N) {
-        self.print_text(number.format(&mut NumberBuffer::default()).as_bytes());
+        let mut buffer = NumberBuffer::default();
+        let len = number.write(&mut buffer);
+        self.print_text(&buffer[..len]);
     }
 
     /// Reads a number from standard input, flushing first if it may have to wait.

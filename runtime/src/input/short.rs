@@ -8,6 +8,8 @@ pub(super) const WINDOW: usize = 10;
 
 const EACH_BYTE: u64 = u64::from_le_bytes([1; 8]);
 const HIGH_BITS: u64 = 0x80 * EACH_BYTE;
+/// The first character after the blanks, in each byte.
+const VISIBLE: u64 = b'!' as u64 * EACH_BYTE;
 
 /// Reads an optional minus, then up to eight digits and points, if a blank follows and they make a
 /// number. Gives it and its length. No branch depends on the sign or the length.
@@ -33,7 +35,9 @@ pub(super) fn parse<N: Number>(window: &[u8; WINDOW]) -> Option<(N, usize)> {
         return None;
     }
     let number = N::from_short_decimal(negative, gather(values << (8 * (8 - len))), places);
-    Some((number, usize::from(negative) + len))
+    // This equals `len` plus the sign, but is ready sooner, and the next number waits for it.
+    let after_first = u64::from_le_bytes(*window[1..].first_chunk()?);
+    Some((number, 1 + first_marked(after_first.wrapping_sub(VISIBLE) & HIGH_BITS)))
 }
 
 /// How many bytes at the start are surely visible ASCII. It may count too few.
@@ -42,7 +46,7 @@ pub(super) fn count_printable(bytes: &[u8]) -> usize {
     let mut count = 0;
     for chunk in bytes.as_chunks().0 {
         let chunk = u64::from_le_bytes(*chunk);
-        let others = (chunk.wrapping_sub(u64::from(b'!') * EACH_BYTE) | chunk) & HIGH_BITS;
+        let others = (chunk.wrapping_sub(VISIBLE) | chunk) & HIGH_BITS;
         if others != 0 {
             return count + first_marked(others);
         }

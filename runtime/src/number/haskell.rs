@@ -4,7 +4,7 @@ use super::NumberBuffer;
 use super::digits::{ASCII_ZEROS, put, spread, write_whole};
 use super::shortest::{Decimal, shortest};
 
-#[inline]
+#[inline(always)]
 pub(super) fn write(number: f32, out: &mut NumberBuffer) -> usize {
     let sign = usize::from(number.is_sign_negative());
     out[0] = b'-';

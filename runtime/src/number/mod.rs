@@ -34,7 +34,7 @@ pub trait Number:
     fn failed_input(line: u64) -> Message<'static>;
 
     /// `digits / 10^places`, correctly rounded. `places` is below 8, and `digits` is below 10^7
-    /// unless `places` is zero, so that only one operation rounds.
+    /// unless `places` is zero.
     fn from_short_decimal(negative: bool, digits: u32, places: usize) -> Self;
 
     /// [`write`](Self::write), giving the text.
@@ -59,7 +59,7 @@ pub trait Number:
 }
 
 impl Number for f32 {
-    #[inline]
+    #[inline(always)]
     fn write(self, out: &mut NumberBuffer) -> usize {
         haskell::write(self, out)
     }
@@ -70,13 +70,15 @@ impl Number for f32 {
 
     #[inline]
     fn from_short_decimal(negative: bool, digits: u32, places: usize) -> Self {
-        let magnitude = digits as f32 / POWERS_OF_TEN[places % 8];
-        Self::from_bits(magnitude.to_bits() | u32::from(negative) << 31)
+        // The product is off by at most 2^-52 of itself. A quotient of such small numbers is never
+        // within 2^-42 of a tie between two `f32`s, so it still rounds the right way.
+        const SCALES: [f64; 8] = [1e0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7];
+        (exactly(digits) * signed(negative, SCALES[places % 8])) as f32
     }
 }
 
 impl Number for f64 {
-    #[inline]
+    #[inline(always)]
     fn write(self, out: &mut NumberBuffer) -> usize {
         python::write(self, out)
     }
@@ -87,9 +89,20 @@ impl Number for f64 {
 
     #[inline]
     fn from_short_decimal(negative: bool, digits: u32, places: usize) -> Self {
-        let magnitude = f64::from(digits) / f64::from(POWERS_OF_TEN[places % 8]);
-        Self::from_bits(magnitude.to_bits() | u64::from(negative) << 63)
+        const POWERS: [f64; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
+        exactly(digits) / signed(negative, POWERS[places % 8])
     }
 }
 
-const POWERS_OF_TEN: [f32; 8] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7];
+/// `f64::from`, but x86's conversion instruction also waits for the old value of its destination,
+/// which ties each `input` to whatever the caller last computed there.
+#[inline]
+fn exactly(whole: u32) -> f64 {
+    const UNITS_ONLY: f64 = (1_u64 << 52) as f64;
+    f64::from_bits(UNITS_ONLY.to_bits() | u64::from(whole)) - UNITS_ONLY
+}
+
+#[inline]
+fn signed(negative: bool, magnitude: f64) -> f64 {
+    f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63)
+}

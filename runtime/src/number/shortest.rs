@@ -19,13 +19,14 @@ pub(super) struct Decimal {
 pub(super) fn shortest(bits: u32) -> Decimal {
     let (biased, fraction) = ((bits >> 23) as u8, bits % IMPLICIT_BIT);
     if biased == 0 || fraction == 0 {
+        core::hint::cold_path();
         return unusual(biased, fraction);
     }
     Scaled::new(fraction | IMPLICIT_BIT, biased).round_in_even_interval()
 }
 
 /// The digits of a subnormal or a power of two.
-#[inline(never)]
+#[inline]
 fn unusual(biased: u8, fraction: u32) -> Decimal {
     if biased > 1 {
         // The gap above a power of two is twice the gap below. Scaled for the lower gap, the

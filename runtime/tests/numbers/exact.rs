@@ -1,5 +1,8 @@
 //! The `haskell` dialect's printing rule, done the obvious way in exact integer arithmetic.
 
+use std::array;
+use std::sync::LazyLock;
+
 use tlc_runtime::{Number, NumberBuffer};
 
 /// Checks that the float with these bits, and its negation, print by the rule and read back as
@@ -43,9 +46,15 @@ pub fn show(number: f32, out: &mut String) {
     let point = digits.len() as i32 + power;
     if (0..=7).contains(&point) {
         let (whole, fraction) = digits.split_at(digits.len().min(point as usize));
-        out.extend([or_zero(whole), &"000000"[..power.max(0) as usize], ".", or_zero(fraction)]);
+        out.push_str(or_zero(whole));
+        out.push_str(&"000000"[..power.max(0) as usize]);
+        out.push('.');
+        out.push_str(or_zero(fraction));
     } else {
-        out.extend([&digits[..1], ".", or_zero(&digits[1..]), if point < 1 { "e-" } else { "e" }]);
+        out.push_str(&digits[..1]);
+        out.push('.');
+        out.push_str(or_zero(&digits[1..]));
+        out.push_str(if point < 1 { "e-" } else { "e" });
         out.push_str(decimal((point - 1).unsigned_abs().into(), &mut [0; _]));
     }
 }
@@ -65,9 +74,9 @@ fn shortest(bits: u32) -> (u64, i32) {
     let value = scale(value, twos, tens).0;
 
     // Take the coarsest grid that has a point inside, and its nearest point to the value.
-    let (mut step, mut power) = (10, tens + 1);
-    while inside.contains(&(inside.end() - inside.end() % (step * 10))) {
-        (step, power) = (step * 10, power + 1);
+    let (mut step, mut power, mut coarser_points) = (10, tens + 1, inside.end() / 100);
+    while inside.contains(&(coarser_points * step * 10)) {
+        (step, power, coarser_points) = (step * 10, power + 1, coarser_points / 10);
     }
     let (below, above) = (value / step, value / step + 1);
     let by_nearness = if value % step < step / 2 { [below, above] } else { [above, below] };
@@ -78,7 +87,8 @@ fn shortest(bits: u32) -> (u64, i32) {
 /// The whole part of `count` × 2^`twos` / 10^`tens`, and whether that is all of it.
 fn scale(count: u32, twos: i32, tens: i32) -> (u64, bool) {
     let (count, shift) = (u128::from(count), twos - tens);
-    let fives = 5_u128.pow(tens.unsigned_abs());
+    static FIVES: LazyLock<[u128; 48]> = LazyLock::new(|| array::from_fn(|n| 5_u128.pow(n as u32)));
+    let fives = FIVES[tens.unsigned_abs() as usize];
     let (quotient, is_whole) = if tens > 0 {
         ((count << shift) / fives, (count << shift).is_multiple_of(fives))
     } else if shift >= 0 {
@@ -100,7 +110,8 @@ fn decimal(mut number: u64, space: &mut [u8; 20]) -> &str {
         space[start] = b'0' + (number % 10) as u8;
         number /= 10;
     }
-    str::from_utf8(&space[start..]).expect("digits are ASCII")
+    // SAFETY: digits are ASCII.
+    unsafe { str::from_utf8_unchecked(&space[start..]) }
 }
 
 fn or_zero(digits: &str) -> &str {
