@@ -1,8 +1,11 @@
 //! From IR to an object file: the half of the pipeline that knows no language.
 
-use crate::codegen::{self, Cpu, DebugSource};
-use crate::ir::{self, Listing};
+use crate::codegen::{self, Cpu, DebugSource, Target};
+use crate::ir::{self, Listing, verify};
 use crate::opt::{self, Remark};
+use crate::split;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
@@ -38,5 +41,64 @@ pub(crate) fn compile(
     options: &Options,
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Result<Compiled, codegen::Error> {
-    todo!()
+    let ir::Program { mut main, text, watches } = program;
+    verify::debug_check(&main, "lowering");
+    let target = Target::new(options.cpu, options.optimise)?;
+    let mut watched = Vec::new();
+    if options.optimise {
+        opt::prepare(&mut main);
+    } else if options.debug.is_some() {
+        watched = codegen::mirror_watches(&mut main, &watches);
+    }
+
+    let pieces = split::into_pieces(main);
+    let (count, done) = (pieces.len(), AtomicUsize::new(0));
+    let results = on_all_cores(pieces, |mut piece| {
+        let remarks = if options.optimise { opt::optimise(&mut piece, count) } else { Vec::new() };
+        let code = target.compile(&piece, count > 1, options.listings);
+        progress(done.fetch_add(1, Ordering::Relaxed) + 1, count);
+        (code, remarks, options.listings.then_some(piece))
+    });
+
+    let (mut codes, mut remarks, mut listings) = (Vec::new(), Vec::new(), Listings::default());
+    for (number, (code, piece_remarks, piece)) in results.into_iter().enumerate() {
+        let mut code = code?;
+        if let Some(piece) = piece {
+            let title = (count > 1).then(|| (0, format!("; piece {number}")));
+            let Listings { ir, clif, asm, functions } = &mut listings;
+            ir.rows.extend(title.clone().into_iter().chain(piece.listing(&text).rows));
+            clif.rows.extend(title.clone().into_iter().chain(code.clif.rows.drain(..)));
+            asm.rows.extend(title.into_iter().chain(code.asm.rows.drain(..)));
+            functions.push(piece);
+        }
+        remarks.extend(piece_remarks);
+        codes.push(code);
+    }
+    opt::tidy_remarks(&mut remarks);
+    let debug = options.debug.as_ref().map(|source| (source, &watched[..]));
+    let object = codegen::write_object(&target, &codes, text, debug)?;
+    Ok(Compiled { object, remarks, listings })
+}
+
+/// Maps `jobs` in parallel. The results keep their order, so the output is always the same.
+fn on_all_cores<T: Send, R: Send>(jobs: Vec<T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
+    if jobs.len() == 1 {
+        return jobs.into_iter().map(work).collect();
+    }
+    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(jobs.len());
+    let queue = Mutex::new(jobs.into_iter().enumerate());
+    let take = || queue.lock().ok()?.next();
+    let drain = || -> Vec<_> { std::iter::from_fn(take).map(|(i, job)| (i, work(job))).collect() };
+    let mut results = std::thread::scope(|scope| {
+        // If the system refuses a thread, the others do its share.
+        let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, drain).ok();
+        let helpers: Vec<_> = (1..threads).filter_map(spawn).collect();
+        let mut results = drain();
+        for helper in helpers {
+            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        results
+    });
+    results.sort_by_key(|(place, _)| *place);
+    results.into_iter().map(|(_, result)| result).collect()
 }

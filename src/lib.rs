@@ -3,3 +3,4 @@ mod compile;
 mod ir;
 mod link;
 mod opt;
+mod split;

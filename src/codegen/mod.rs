@@ -1,16 +1,24 @@
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Cpu {
-    #[default]
-    #[value(name = "x86-64")]
-    Baseline,
-    #[value(name = "x86-64-v2")]
-    V2,
-    #[value(name = "x86-64-v3")]
-    V3,
-    #[value(name = "x86-64-v4")]
-    V4,
-    Native,
-}
+//! From IR, through Cranelift, to an object file.
+
+mod arithmetic;
+mod calls;
+mod disassemble;
+mod dwarf;
+mod object;
+mod target;
+mod translate;
+mod watch;
+
+pub(crate) use object::write_object;
+pub(crate) use target::{Cpu, Target};
+pub(crate) use watch::mirror_watches;
+
+use crate::ir::{self, Line, Listing};
+use cranelift_codegen::binemit::Reloc;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir::{self as clif, ExternalName, SourceLoc};
+use cranelift_codegen::{Context, FinalizedRelocTarget};
+use std::ops::Range;
 
 /// Where a debugger finds the source.
 #[derive(Clone, Debug)]
@@ -22,3 +30,103 @@ pub(crate) struct DebugSource {
 /// Why no object could be made, as a sentence for the user.
 #[derive(Debug)]
 pub(crate) struct Error(pub String);
+
+impl Error {
+    fn from_back_end(cause: impl std::fmt::Display) -> Self {
+        Self(format!("cannot generate code: {cause}"))
+    }
+}
+
+/// Something outside a function that its code refers to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Symbol {
+    Runtime(&'static str),
+    Piece(u32),
+    Text,
+    Frame,
+}
+
+struct Reference {
+    offset: u32,
+    kind: Reloc,
+    symbol: Symbol,
+    addend: i64,
+}
+
+/// One function's machine code.
+pub(crate) struct Code {
+    bytes: Vec<u8>,
+    references: Vec<Reference>,
+    /// Sorted by offset.
+    lines: Vec<(Range<u32>, Line)>,
+    frame_bytes: u32,
+    pub clif: Listing,
+    pub asm: Listing,
+}
+
+impl Target {
+    /// Compiles a whole program, or one piece of a large one.
+    pub fn compile(&self, source: &ir::Function, is_piece: bool, list: bool) -> Result<Code, Error> {
+        let (function, symbols) = translate::translate(self, source, is_piece);
+        Ok(Code { frame_bytes: source.frame_bytes, ..self.assemble(function, &symbols, list)? })
+    }
+
+    fn assemble(&self, input: clif::Function, symbols: &[Symbol], list: bool) -> Result<Code, Error> {
+        let clif = if list { list_clif(&input, symbols) } else { Listing::default() };
+        let mut context = Context::for_function(input);
+        context.set_disasm(list && !self.is_x86());
+        if let Err(error) = context.compile(&*self.isa, &mut ControlPlane::default()) {
+            return Err(Error::from_back_end(format_args!("{:?}", error.inner)));
+        }
+        let compiled = context.compiled_code().expect("the function was just compiled");
+        let mut references = Vec::new();
+        for reloc in compiled.buffer.relocs() {
+            let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = reloc.target else {
+                return Err(Error::from_back_end(format_args!("{:?} is missing", reloc.target)));
+            };
+            let symbol = symbols[context.func.params.user_named_funcs()[name].index as usize];
+            let (offset, kind, addend) = (reloc.offset, reloc.kind, reloc.addend);
+            references.push(Reference { offset, kind, symbol, addend });
+        }
+        let lines = compiled.buffer.get_srclocs_sorted().iter();
+        let lines = lines.map(|span| (span.start..span.end, line_of(span.loc))).collect();
+        let bytes = compiled.code_buffer().to_vec();
+        let mut code = Code { bytes, references, lines, frame_bytes: 0, clif, asm: Listing::default() };
+        if let Some(text) = &compiled.vcode {
+            code.asm.rows = text.lines().map(|row| (0, row.into())).collect();
+        } else if list {
+            code.asm = disassemble::list(&code, &compiled.bb_starts);
+        }
+        Ok(code)
+    }
+}
+
+fn line_of(location: SourceLoc) -> Line {
+    if location.is_default() { 0 } else { location.bits() }
+}
+
+/// Cranelift's own text, in which a row starts with its location: `@001f`.
+fn list_clif(function: &clif::Function, symbols: &[Symbol]) -> Listing {
+    let names = symbols.iter().enumerate().map(|(i, symbol)| (0, format!("; u0:{i} is {symbol}")));
+    let text = function.display().to_string();
+    let rows = text.lines().map(|row| {
+        let (location, rest) = match row.strip_prefix('@').and_then(|row| row.split_once(' ')) {
+            Some((location, rest)) => (Line::from_str_radix(location, 16).unwrap_or(0), rest),
+            None => (0, row),
+        };
+        let indent = if rest.starts_with(' ') { "    " } else { "" };
+        (location, format!("{indent}{}", rest.trim_start()))
+    });
+    Listing { rows: names.chain(rows).collect() }
+}
+
+impl std::fmt::Display for Symbol {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Symbol::Runtime(name) => out.write_str(name),
+            Symbol::Piece(number) => write!(out, "tlrt_piece_{number}"),
+            Symbol::Text => out.write_str("tlrt_text"),
+            Symbol::Frame => out.write_str("tlrt_frame"),
+        }
+    }
+}

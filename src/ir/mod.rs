@@ -63,6 +63,8 @@ pub(crate) struct Function {
     pub vars: Vec<VarInfo>,
     /// The first block is the entry. Nothing jumps to it.
     pub blocks: Vec<Block>,
+    /// How much of the frame is taken.
+    pub frame_bytes: u32,
 }
 
 #[derive(Clone, Debug)]
@@ -94,6 +96,12 @@ pub(crate) enum Role {
     Fallback,
     /// Ends in a branch whose second target only saves time: the first is always right too.
     Shortcut,
+}
+
+impl Role {
+    pub fn is_rare(self) -> bool {
+        matches!(self, Role::Cold | Role::Fallback)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -174,6 +182,37 @@ impl Function {
         BlockId(self.blocks.len() as u32 - 1)
     }
 
+    /// Takes room in the frame, aligned for a value of `ty`, and gives its offset.
+    pub fn reserve(&mut self, ty: Ty, count: u32) -> u32 {
+        let offset = self.frame_bytes.next_multiple_of(ty.bytes());
+        self.frame_bytes = offset + ty.bytes() * count;
+        offset
+    }
+
+    /// Drops the variables that no block mentions, and numbers the rest from zero.
+    pub fn compact_vars(&mut self) {
+        let old = std::mem::take(&mut self.vars);
+        let mut new_names = vec![None; old.len()];
+        for block in &mut self.blocks {
+            block.rename(|var| {
+                *new_names[var.index()].get_or_insert_with(|| {
+                    self.vars.push(old[var.index()].clone());
+                    Var(self.vars.len() as u32 - 1)
+                })
+            });
+        }
+    }
+
+    /// Puts a new block on the edges from `from` to `to`.
+    pub fn split_edge(&mut self, from: BlockId, to: BlockId) -> BlockId {
+        let role = if self[to].role.is_rare() { self[to].role } else { Role::Normal };
+        let role = if self[from].role.is_rare() { self[from].role } else { role };
+        let exit_line = self[from].exit_line;
+        let middle = self.add_block(Block { insts: vec![], exit: Exit::Jump(to), exit_line, role });
+        self[from].exit.redirect(to, middle);
+        middle
+    }
+
     pub fn block_ids(&self) -> impl DoubleEndedIterator<Item = BlockId> + use<> {
         (0..self.blocks.len() as u32).map(BlockId)
     }
@@ -208,6 +247,15 @@ impl std::ops::IndexMut<BlockId> for Function {
 impl Block {
     pub fn size(&self) -> usize {
         self.insts.len() + 1
+    }
+
+    pub fn has_call(&self) -> bool {
+        self.insts.iter().any(|inst| matches!(inst.op, Op::Call(_)))
+    }
+
+    /// The variables that the block writes, with repeats.
+    pub fn writes(&self) -> impl Iterator<Item = Var> + '_ {
+        self.insts.iter().flat_map(|inst| inst.op.writes()).copied()
     }
 
     /// Visits every variable that the block reads or writes, with repeats.

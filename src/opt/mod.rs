@@ -5,3 +5,11 @@ pub(crate) struct Remark {
     pub applied: bool,
     pub message: String,
 }
+
+pub(crate) fn prepare(_: &mut crate::ir::Function) {}
+
+pub(crate) fn optimise(_: &mut crate::ir::Function, _: usize) -> Vec<Remark> {
+    Vec::new()
+}
+
+pub(crate) fn tidy_remarks(_: &mut Vec<Remark>) {}

@@ -1,0 +1,91 @@
+//! x86-64 machine code as text, each instruction with its source line.
+
+use super::Code;
+use crate::ir::Listing;
+use iced_x86::{Decoder, DecoderOptions, Formatter, Instruction, IntelFormatter, Mnemonic, OpKind};
+use std::collections::{BTreeMap, BTreeSet};
+
+pub(super) fn list(code: &Code, block_starts: &[u32]) -> Listing {
+    let instructions = decode(&code.bytes, block_starts);
+    let labels: BTreeSet<_> = instructions.values().filter_map(jump_target).collect();
+    let mut formatter = IntelFormatter::new();
+    let options = formatter.options_mut();
+    options.set_space_after_operand_separator(true);
+    options.set_hex_prefix("0x");
+    options.set_hex_suffix("");
+    options.set_uppercase_hex(false);
+    let mut rows = Vec::new();
+    for (&offset, instruction) in &instructions {
+        let span = code.lines.partition_point(|(span, _)| span.end <= offset);
+        let line = code.lines.get(span).filter(|(span, _)| span.contains(&offset)).map_or(0, |s| s.1);
+        if labels.contains(&offset) {
+            rows.push((line, format!(".L{offset:x}:")));
+        }
+        rows.push((line, format!("    {}", show(code, instruction, &mut formatter))));
+    }
+    Listing { rows }
+}
+
+/// Follows the flow of control, because jump tables and constants lie among the instructions.
+fn decode(bytes: &[u8], block_starts: &[u32]) -> BTreeMap<u32, Instruction> {
+    let mut instructions = BTreeMap::new();
+    let mut pending = [&[0], block_starts].concat();
+    while let Some(offset) = pending.pop() {
+        let Some(rest) = bytes.get(offset as usize..) else { continue };
+        if instructions.contains_key(&offset) {
+            continue;
+        }
+        let instruction = Decoder::with_ip(64, rest, offset.into(), DecoderOptions::NONE).decode();
+        if instruction.is_invalid() {
+            continue;
+        }
+        if !matches!(instruction.mnemonic(), Mnemonic::Jmp | Mnemonic::Ret | Mnemonic::Ud2) {
+            pending.push(instruction.next_ip32());
+        }
+        pending.extend(jump_target(&instruction));
+        instructions.insert(offset, instruction);
+    }
+    instructions
+}
+
+fn jump_target(instruction: &Instruction) -> Option<u32> {
+    let jumps = instruction.op0_kind() == OpKind::NearBranch64;
+    (jumps && instruction.mnemonic() != Mnemonic::Call).then(|| instruction.near_branch64() as u32)
+}
+
+fn show(code: &Code, instruction: &Instruction, formatter: &mut IntelFormatter) -> String {
+    let mut mnemonic = String::new();
+    formatter.format_mnemonic(instruction, &mut mnemonic);
+    let mut operands = String::new();
+    formatter.format_all_operands(instruction, &mut operands);
+    let next = code.references.partition_point(|reference| reference.offset < instruction.ip32());
+    let reference = code.references.get(next).filter(|r| r.offset < instruction.next_ip32());
+    let mut comment = String::new();
+    if let Some(target) = jump_target(instruction) {
+        operands = format!(".L{target:x}");
+    } else if let (Some(open), Some(close)) = (operands.find('['), operands.find(']'))
+        && instruction.is_ip_rel_memory_operand()
+    {
+        let address = instruction.ip_rel_memory_address() as usize;
+        let name = reference.map_or(format!(".C{address:x}"), |r| r.symbol.to_string());
+        operands.replace_range(open + 1..close, &format!("rip+{name}"));
+        if reference.is_none() && mnemonic != "lea" {
+            comment = describe_constant(&code.bytes[address..]).unwrap_or_default();
+        }
+    } else if let Some(reference) = reference {
+        operands = reference.symbol.to_string();
+    }
+    format!("{mnemonic:<9} {operands}{comment}").trim_end().into()
+}
+
+/// A pool entry holds one float or a vector of equal ones, so its second word tells the width.
+fn describe_constant(entry: &[u8]) -> Option<String> {
+    let bits = u64::from_le_bytes(*entry.first_chunk()?);
+    let (low, high) = (bits as u32, (bits >> 32) as u32);
+    let (narrow, wide) = (f32::from_bits(low), f64::from_bits(bits));
+    Some(match high == 0 || high == low {
+        true if !narrow.is_nan() => format!("  ; {narrow:?}"),
+        false if !wide.is_nan() => format!("  ; {wide:?}"),
+        _ => format!("  ; {bits:#x}"),
+    })
+}

@@ -1,0 +1,325 @@
+//! Blocks, variables and jumps, from our IR to Cranelift's.
+
+use super::calls::Shelter;
+use super::{Symbol, Target};
+use crate::ir::liveness::{VarSet, crossing_vars};
+use crate::ir::loops::Loops;
+use crate::ir::{self, BlockId, Exit, Line, Op, Operand, Place, Ty, Var};
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
+use cranelift_codegen::ir::{self as clif, InstBuilder, InstructionData, MemFlagsData, Value};
+use cranelift_codegen::ir::{AbiParam, Signature, SourceLoc, types};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
+use rustc_hash::FxHashMap;
+
+/// A piece returns this at the program's end, and otherwise `piece << 32 | entry`.
+const FINISHED: i64 = -1;
+
+pub(super) struct Translator<'a> {
+    pub target: &'a Target,
+    pub source: &'a ir::Function,
+    pub builder: FunctionBuilder<'a>,
+    pub symbols: Symbols,
+    pub shelter: Shelter,
+    /// The `(result, overflowed)` of each checked operation in the current block.
+    pub checked: FxHashMap<(ir::BinaryOp, Operand, Operand), (Value, Value)>,
+    pub entry_number: Option<Value>,
+    blocks: Vec<clif::Block>,
+    crossing: VarSet,
+    variables: Vec<Option<Variable>>,
+    /// The values of variables that stay within a block. Cranelift's cost a table each.
+    temporaries: Vec<Option<Value>>,
+    frame: Option<Value>,
+}
+
+pub(super) fn translate(
+    target: &Target,
+    source: &ir::Function,
+    is_piece: bool,
+) -> (clif::Function, Vec<Symbol>) {
+    let mut function = clif::Function::new();
+    function.signature = signature(target, is_piece);
+    let mut context = FunctionBuilderContext::new();
+    let mut builder = FunctionBuilder::new(&mut function, &mut context);
+    let blocks: Vec<_> = source.blocks.iter().map(|_| builder.create_block()).collect();
+    builder.append_block_params_for_function_params(blocks[0]);
+    let loops = Loops::new(source);
+    let mut translator = Translator {
+        target,
+        source,
+        entry_number: builder.block_params(blocks[0]).first().copied(),
+        builder,
+        symbols: Symbols::default(),
+        shelter: if target.optimise { Shelter::new(source, &loops) } else { Shelter::default() },
+        checked: FxHashMap::default(),
+        blocks,
+        crossing: crossing_vars(source),
+        variables: vec![None; source.vars.len()],
+        temporaries: vec![None; source.vars.len()],
+        frame: None,
+    };
+    translator.function(&loops);
+    let Translator { builder, symbols, .. } = translator;
+    builder.finalize(target.isa.frontend_config());
+    (function, symbols.all)
+}
+
+pub(super) fn signature(target: &Target, is_piece: bool) -> Signature {
+    let mut signature = Signature::new(target.isa.default_call_conv());
+    if is_piece {
+        signature.params.push(AbiParam::new(types::I64));
+        signature.returns.push(AbiParam::new(types::I64));
+    }
+    signature
+}
+
+/// The main function of a large program: it calls whichever piece the last one named.
+pub(super) fn dispatcher(target: &Target, pieces: u32) -> (clif::Function, Vec<Symbol>) {
+    let mut function = clif::Function::new();
+    function.signature = signature(target, false);
+    let (mut context, mut symbols) = (FunctionBuilderContext::new(), Symbols::default());
+    let mut builder = FunctionBuilder::new(&mut function, &mut context);
+    let [start, dispatch, end] = [(); 3].map(|()| builder.create_block());
+    let next = builder.append_block_param(dispatch, types::I64);
+    builder.switch_to_block(start);
+    let first = builder.ins().iconst(types::I64, 0);
+    builder.ins().jump(dispatch, &[first.into()]);
+
+    builder.switch_to_block(dispatch);
+    let entry = builder.ins().band_imm_u(next, i64::from(u32::MAX));
+    let piece = builder.ins().ushr_imm_u(next, 32);
+    let piece = builder.ins().ireduce(types::I32, piece);
+    let cases: Vec<_> = (0..pieces).map(|_| builder.create_block()).collect();
+    jump_through_table(&mut builder, piece, &cases, end);
+    for (number, &case) in (0..).zip(&cases) {
+        builder.switch_to_block(case);
+        let callee = symbols.function(&mut builder, Symbol::Piece(number), signature(target, true));
+        let call = builder.ins().call(callee, &[entry]);
+        let next = builder.inst_results(call)[0];
+        builder.ins().jump(dispatch, &[next.into()]);
+    }
+    builder.switch_to_block(end);
+    builder.ins().return_(&[]);
+    builder.seal_all_blocks();
+    builder.finalize(target.isa.frontend_config());
+    (function, symbols.all)
+}
+
+fn jump_through_table(
+    builder: &mut FunctionBuilder,
+    index: Value,
+    cases: &[clif::Block],
+    otherwise: clif::Block,
+) {
+    let mut call = |block| builder.func.dfg.block_call(block, &[]);
+    let (otherwise, cases) = (call(otherwise), cases.iter().map(|&b| call(b)).collect::<Vec<_>>());
+    let table = builder.create_jump_table(clif::JumpTableData::new(otherwise, &cases));
+    builder.ins().br_table(index, table);
+}
+
+pub(super) fn clif_type(ty: Ty) -> clif::Type {
+    match ty {
+        Ty::Bool => types::I8,
+        Ty::I64 => types::I64,
+        Ty::F32 => types::F32,
+        Ty::F64 => types::F64,
+        Ty::F32x4 => types::F32X4,
+        Ty::F64x2 => types::F64X2,
+        Ty::Mask4 => types::I32X4,
+        Ty::Mask2 => types::I64X2,
+    }
+}
+
+impl Translator<'_> {
+    fn function(&mut self, loops: &Loops) {
+        let cfg = &loops.cfg;
+        let mut unseen_edges: Vec<_> = self.source.block_ids().map(|b| cfg.preds(b).len()).collect();
+        self.builder.seal_block(self.blocks[0]);
+        for &id in &cfg.order {
+            self.block(id, loops);
+            // Sealing early keeps Cranelift from adding parameters that it must remove again.
+            for target in self.source[id].exit.targets() {
+                unseen_edges[target.index()] -= 1;
+                if unseen_edges[target.index()] == 0 {
+                    self.builder.seal_block(self.blocks[target.index()]);
+                }
+            }
+        }
+    }
+
+    fn block(&mut self, id: BlockId, loops: &Loops) {
+        let block = &self.source[id];
+        self.builder.switch_to_block(self.blocks[id.index()]);
+        if block.role.is_rare() && id != ir::Function::ENTRY {
+            self.builder.set_cold_block(self.blocks[id.index()]);
+        }
+        self.frame = None;
+        self.checked.clear();
+        let mut sheltered = self.shelter.plan(self.source, id);
+        for (place, inst) in block.insts.iter().enumerate() {
+            self.locate(inst.line);
+            match &inst.op {
+                Op::Assign(var, expr) => {
+                    let value = self.expression(*expr, &block.insts[place + 1..]);
+                    self.write(*var, value);
+                }
+                Op::Store(place, value) => {
+                    let (value, address) = (self.read(*value), self.address(*place));
+                    self.builder.ins().store(MemFlagsData::trusted(), value, address, place.offset as i32);
+                }
+                Op::Call(call) => self.call(call, &sheltered.pop().unwrap_or_default()),
+            }
+        }
+        self.locate(block.exit_line);
+        self.leave_shelter();
+        self.exit(id, loops);
+    }
+
+    fn locate(&mut self, line: Line) {
+        self.builder.set_srcloc(SourceLoc::new(line));
+    }
+
+    fn exit(&mut self, id: BlockId, loops: &Loops) {
+        match &self.source[id].exit {
+            Exit::Jump(target) => _ = self.builder.ins().jump(self.blocks[target.index()], &[]),
+            Exit::Branch(test, [yes, no]) => {
+                let (mut test, mut targets) = (self.read(*test), [yes, no]);
+                // Cranelift places the second target next.
+                if self.remoteness(id, *yes, loops) < self.remoteness(id, *no, loops) {
+                    (test, targets) = (self.negate(test), [no, yes]);
+                }
+                let [yes, no] = targets.map(|target| self.blocks[target.index()]);
+                self.builder.ins().brif(test, yes, &[], no, &[]);
+            }
+            Exit::Switch(index, targets) => {
+                let cases: Vec<_> = targets.iter().map(|t| self.blocks[t.index()]).collect();
+                let (last, index) = (cases.len() - 1, self.read(*index));
+                let limit = self.builder.ins().iconst(types::I64, last as i64);
+                let index = self.builder.ins().umin(index, limit);
+                let index = self.builder.ins().ireduce(types::I32, index);
+                jump_through_table(&mut self.builder, index, &cases[..last], cases[last]);
+            }
+            Exit::Return if self.entry_number.is_none() => _ = self.builder.ins().return_(&[]),
+            Exit::Return => self.return_to_dispatcher(FINISHED),
+            Exit::Leave { piece, entry } => {
+                self.return_to_dispatcher(i64::from(*piece) << 32 | i64::from(*entry));
+            }
+            Exit::Unreachable => _ = self.builder.ins().trap(clif::TrapCode::unwrap_user(1)),
+        }
+    }
+
+    /// Lowest for the target that should follow `from` in the code.
+    fn remoteness(&self, from: BlockId, to: BlockId, loops: &Loops) -> impl Ord + use<> {
+        let goes_back = loops.cfg.position(to) <= loops.cfg.position(from);
+        let leaves = loops.innermost(from).is_some_and(|home| !loops.contains(home, to));
+        let is_join = loops.cfg.preds(to).len() > 1;
+        (goes_back, self.source[to].role.is_rare(), leaves, is_join, to)
+    }
+
+    fn return_to_dispatcher(&mut self, next: i64) {
+        let next = self.builder.ins().iconst(types::I64, next);
+        self.builder.ins().return_(&[next]);
+    }
+
+    /// The instruction that gives `value`.
+    pub fn definition(&self, value: Value) -> Option<InstructionData> {
+        let dfg = &self.builder.func.dfg;
+        dfg.value_def(dfg.resolve_aliases(value)).inst().map(|inst| dfg.insts[inst])
+    }
+
+    pub fn negate(&mut self, test: Value) -> Value {
+        match self.definition(test) {
+            Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) => {
+                self.builder.ins().fcmp(cond.complement(), a, b)
+            }
+            Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
+                self.builder.ins().icmp(cond.complement(), a, b)
+            }
+            _ => self.builder.ins().icmp_imm_s(IntCC::Equal, test, 0),
+        }
+    }
+
+    fn variable(&mut self, var: Var) -> Variable {
+        let ty = clif_type(self.source.ty(var));
+        *self.variables[var.index()].get_or_insert_with(|| self.builder.declare_var(ty))
+    }
+
+    pub fn read(&mut self, operand: impl Into<Operand>) -> Value {
+        let var = match operand.into() {
+            Operand::Const(constant) => return self.constant(constant),
+            Operand::Var(var) => var,
+        };
+        self.fetch_from_shelter(var);
+        self.temporaries[var.index()].unwrap_or_else(|| {
+            let variable = self.variable(var);
+            self.builder.use_var(variable)
+        })
+    }
+
+    pub fn write(&mut self, var: Var, value: Value) {
+        self.shelter.forget(var);
+        self.checked.retain(|&(_, a, b), _| a != var.into() && b != var.into());
+        self.define(var, value);
+    }
+
+    pub fn define(&mut self, var: Var, value: Value) {
+        if self.crossing.contains(var) {
+            let variable = self.variable(var);
+            self.builder.def_var(variable, value);
+        } else {
+            self.temporaries[var.index()] = Some(value);
+        }
+    }
+
+    /// The address of `place`, less its offset.
+    pub fn address(&mut self, place: Place) -> Value {
+        let frame = self.frame.unwrap_or_else(|| self.symbols.data(&mut self.builder, Symbol::Frame));
+        self.frame = Some(frame);
+        if place.index == ir::Const::int(0).into() {
+            return frame;
+        }
+        let index = self.read(place.index);
+        self.builder.ins().iadd(frame, index)
+    }
+}
+
+/// The symbols of one function. Cranelift knows each by its index here.
+#[derive(Default)]
+pub(super) struct Symbols {
+    all: Vec<Symbol>,
+    functions: FxHashMap<usize, clif::FuncRef>,
+    data: FxHashMap<usize, clif::GlobalValue>,
+}
+
+impl Symbols {
+    fn name(&mut self, builder: &mut FunctionBuilder, symbol: Symbol) -> (usize, clif::ExternalName) {
+        let index = self.all.iter().position(|&known| known == symbol).unwrap_or_else(|| {
+            self.all.push(symbol);
+            self.all.len() - 1
+        });
+        let name = clif::UserExternalName::new(0, index as u32);
+        (index, clif::ExternalName::User(builder.func.declare_imported_user_function(name)))
+    }
+
+    pub fn function(
+        &mut self,
+        builder: &mut FunctionBuilder,
+        symbol: Symbol,
+        signature: Signature,
+    ) -> clif::FuncRef {
+        let (index, name) = self.name(builder, symbol);
+        *self.functions.entry(index).or_insert_with(|| {
+            let signature = builder.import_signature(signature);
+            let import = clif::ExtFuncData { name, signature, colocated: true, patchable: false };
+            builder.import_function(import)
+        })
+    }
+
+    pub fn data(&mut self, builder: &mut FunctionBuilder, symbol: Symbol) -> Value {
+        let (index, name) = self.name(builder, symbol);
+        let global = *self.data.entry(index).or_insert_with(|| {
+            let (offset, colocated, tls) = (0.into(), true, false);
+            builder.create_global_value(clif::GlobalValueData::Symbol { name, offset, colocated, tls })
+        });
+        builder.ins().symbol_value(types::I64, global)
+    }
+}
