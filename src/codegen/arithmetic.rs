@@ -5,7 +5,9 @@ use super::translate::{Translator, clif_type};
 use crate::ir::{BinaryOp, Cond, Const, Expr, Inst, Op, Operand, Ty, UnaryOp};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
-use cranelift_codegen::ir::{self as clif, InstBuilder, InstructionData, MemFlagsData, Value, types};
+use cranelift_codegen::ir::{
+    self as clif, InstBuilder, InstructionData, MemFlagsData, Value, types,
+};
 
 impl Translator<'_> {
     /// `later` is the rest of the block.
@@ -23,7 +25,11 @@ impl Translator<'_> {
             }
             Expr::Text(offset) => {
                 let text = self.symbols.data(&mut self.builder, Symbol::Text);
-                if offset == 0 { text } else { self.builder.ins().iadd_imm_s(text, i64::from(offset)) }
+                if offset == 0 {
+                    text
+                } else {
+                    self.builder.ins().iadd_imm_s(text, i64::from(offset))
+                }
             }
             Expr::Load(ty, place) => {
                 let (address, flags) = (self.address(place), MemFlagsData::trusted());
@@ -38,7 +44,9 @@ impl Translator<'_> {
         let Const { ty, bits } = constant;
         match ty {
             Ty::Bool | Ty::I64 => self.builder.ins().iconst(clif_type(ty), bits as i64),
-            Ty::F32 | Ty::F64 if bits == 0 || !self.target.optimise => self.operand(constant.into()),
+            Ty::F32 | Ty::F64 if bits == 0 || !self.target.optimise => {
+                self.operand(constant.into())
+            }
             Ty::F32 | Ty::F64 => {
                 let vector = self.constant(Const { ty: ty.vector(), bits });
                 self.builder.ins().extractlane(vector, 0)
@@ -161,7 +169,8 @@ impl Translator<'_> {
     /// Whether the block also asks if this operation overflows.
     fn is_checked(&self, op: BinaryOp, a: Operand, b: Operand, later: &[Inst]) -> bool {
         const LOOK_AHEAD: usize = 4;
-        let asks = |inst: &Inst| matches!(inst.op, Op::Assign(_, e) if e == Expr::Overflows(op, a, b));
+        let asks =
+            |inst: &Inst| matches!(inst.op, Op::Assign(_, e) if e == Expr::Overflows(op, a, b));
         self.checked.contains_key(&(op, a, b)) || later.iter().take(LOOK_AHEAD).any(asks)
     }
 
@@ -195,7 +204,11 @@ impl Translator<'_> {
         };
         let a = self.read(left);
         // x86 tests `a > b` with `b` in memory, but `a < b` as `b > a`.
-        let b = if matches!(cond, Cond::Gt | Cond::Ge) { self.operand(right) } else { self.read(right) };
+        let b = if matches!(cond, Cond::Gt | Cond::Ge) {
+            self.operand(right)
+        } else {
+            self.read(right)
+        };
         if self.source.ty(left).scalar().is_float() {
             self.builder.ins().fcmp(float, a, b)
         } else {
@@ -246,7 +259,11 @@ impl Translator<'_> {
         let vector = if ty == types::F32 { Ty::F32x4 } else { Ty::F64x2 };
         match self.definition(value) {
             _ if ty.is_vector() => value,
-            Some(InstructionData::BinaryImm8 { opcode: clif::Opcode::Extractlane, arg, imm: 0 }) => arg,
+            Some(InstructionData::BinaryImm8 {
+                opcode: clif::Opcode::Extractlane,
+                arg,
+                imm: 0,
+            }) => arg,
             Some(InstructionData::UnaryIeee32 { imm, .. }) => {
                 self.constant(Const { ty: vector, bits: imm.bits().into() })
             }

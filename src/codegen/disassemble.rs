@@ -17,7 +17,8 @@ pub(super) fn list(code: &Code, block_starts: &[u32]) -> Listing {
     let mut rows = Vec::new();
     for (&offset, instruction) in &instructions {
         let span = code.lines.partition_point(|(span, _)| span.end <= offset);
-        let line = code.lines.get(span).filter(|(span, _)| span.contains(&offset)).map_or(0, |s| s.1);
+        let line =
+            code.lines.get(span).filter(|(span, _)| span.contains(&offset)).map_or(0, |s| s.1);
         if labels.contains(&offset) {
             rows.push((line, format!(".L{offset:x}:")));
         }

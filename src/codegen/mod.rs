@@ -66,12 +66,22 @@ pub(crate) struct Code {
 
 impl Target {
     /// Compiles a whole program, or one piece of a large one.
-    pub fn compile(&self, source: &ir::Function, is_piece: bool, list: bool) -> Result<Code, Error> {
+    pub fn compile(
+        &self,
+        source: &ir::Function,
+        is_piece: bool,
+        list: bool,
+    ) -> Result<Code, Error> {
         let (function, symbols) = translate::translate(self, source, is_piece);
         Ok(Code { frame_bytes: source.frame_bytes, ..self.assemble(function, &symbols, list)? })
     }
 
-    fn assemble(&self, input: clif::Function, symbols: &[Symbol], list: bool) -> Result<Code, Error> {
+    fn assemble(
+        &self,
+        input: clif::Function,
+        symbols: &[Symbol],
+        list: bool,
+    ) -> Result<Code, Error> {
         let clif = if list { list_clif(&input, symbols) } else { Listing::default() };
         let mut context = Context::for_function(input);
         context.set_disasm(list && !self.is_x86());
@@ -91,7 +101,8 @@ impl Target {
         let lines = compiled.buffer.get_srclocs_sorted().iter();
         let lines = lines.map(|span| (span.start..span.end, line_of(span.loc))).collect();
         let bytes = compiled.code_buffer().to_vec();
-        let mut code = Code { bytes, references, lines, frame_bytes: 0, clif, asm: Listing::default() };
+        let mut code =
+            Code { bytes, references, lines, frame_bytes: 0, clif, asm: Listing::default() };
         if let Some(text) = &compiled.vcode {
             code.asm.rows = text.lines().map(|row| (0, row.into())).collect();
         } else if list {

@@ -2,7 +2,9 @@
 
 use super::watch::Watched;
 use super::{Code, DebugSource, Error, Symbol, Target, dwarf, translate};
-use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module, ModuleError, ModuleReloc};
+use cranelift_module::{
+    DataDescription, DataId, FuncId, Linkage, Module, ModuleError, ModuleReloc,
+};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 
 /// The function that the runtime calls.

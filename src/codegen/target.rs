@@ -39,7 +39,8 @@ impl Target {
             Cpu::V4 => Some("x86-64-v4"),
         };
         if let Some(preset) = preset {
-            isa.enable(preset).map_err(|_| Error(format!("--cpu {preset} needs an x86-64 host")))?;
+            isa.enable(preset)
+                .map_err(|_| Error(format!("--cpu {preset} needs an x86-64 host")))?;
         }
         let switch = |on: bool| if on { "true" } else { "false" };
         let mut flags = settings::builder();

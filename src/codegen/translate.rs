@@ -132,7 +132,8 @@ pub(super) fn clif_type(ty: Ty) -> clif::Type {
 impl Translator<'_> {
     fn function(&mut self, loops: &Loops) {
         let cfg = &loops.cfg;
-        let mut unseen_edges: Vec<_> = self.source.block_ids().map(|b| cfg.preds(b).len()).collect();
+        let mut unseen_edges: Vec<_> =
+            self.source.block_ids().map(|b| cfg.preds(b).len()).collect();
         self.builder.seal_block(self.blocks[0]);
         for &id in &cfg.order {
             self.block(id, loops);
@@ -164,7 +165,12 @@ impl Translator<'_> {
                 }
                 Op::Store(place, value) => {
                     let (value, address) = (self.read(*value), self.address(*place));
-                    self.builder.ins().store(MemFlagsData::trusted(), value, address, place.offset as i32);
+                    self.builder.ins().store(
+                        MemFlagsData::trusted(),
+                        value,
+                        address,
+                        place.offset as i32,
+                    );
                 }
                 Op::Call(call) => self.call(call, &sheltered.pop().unwrap_or_default()),
             }
@@ -272,7 +278,8 @@ impl Translator<'_> {
 
     /// The address of `place`, less its offset.
     pub fn address(&mut self, place: Place) -> Value {
-        let frame = self.frame.unwrap_or_else(|| self.symbols.data(&mut self.builder, Symbol::Frame));
+        let frame =
+            self.frame.unwrap_or_else(|| self.symbols.data(&mut self.builder, Symbol::Frame));
         self.frame = Some(frame);
         if place.index == ir::Const::int(0).into() {
             return frame;
@@ -291,7 +298,11 @@ pub(super) struct Symbols {
 }
 
 impl Symbols {
-    fn name(&mut self, builder: &mut FunctionBuilder, symbol: Symbol) -> (usize, clif::ExternalName) {
+    fn name(
+        &mut self,
+        builder: &mut FunctionBuilder,
+        symbol: Symbol,
+    ) -> (usize, clif::ExternalName) {
         let index = self.all.iter().position(|&known| known == symbol).unwrap_or_else(|| {
             self.all.push(symbol);
             self.all.len() - 1
@@ -318,7 +329,12 @@ impl Symbols {
         let (index, name) = self.name(builder, symbol);
         let global = *self.data.entry(index).or_insert_with(|| {
             let (offset, colocated, tls) = (0.into(), true, false);
-            builder.create_global_value(clif::GlobalValueData::Symbol { name, offset, colocated, tls })
+            builder.create_global_value(clif::GlobalValueData::Symbol {
+                name,
+                offset,
+                colocated,
+                tls,
+            })
         });
         builder.ins().symbol_value(types::I64, global)
     }

@@ -86,7 +86,12 @@ impl<'a> Builder<'a> {
         self.value(Expr::Unary(op, a.into()))
     }
 
-    pub fn binary(&mut self, op: BinaryOp, a: impl Into<Operand>, b: impl Into<Operand>) -> Operand {
+    pub fn binary(
+        &mut self,
+        op: BinaryOp,
+        a: impl Into<Operand>,
+        b: impl Into<Operand>,
+    ) -> Operand {
         self.value(Expr::Binary(op, a.into(), b.into()))
     }
 
@@ -94,7 +99,12 @@ impl<'a> Builder<'a> {
         self.value(Expr::Compare(cond, a.into(), b.into()))
     }
 
-    pub fn select(&mut self, test: Operand, a: impl Into<Operand>, b: impl Into<Operand>) -> Operand {
+    pub fn select(
+        &mut self,
+        test: Operand,
+        a: impl Into<Operand>,
+        b: impl Into<Operand>,
+    ) -> Operand {
         self.value(Expr::Select(test, a.into(), b.into()))
     }
 

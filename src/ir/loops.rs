@@ -125,7 +125,8 @@ impl Loops {
 
     /// The edges that leave the loop.
     pub fn exits(&self, function: &Function, of: &Loop) -> Vec<(BlockId, BlockId)> {
-        let edges = |&from: &BlockId| function[from].exit.targets().iter().map(move |&to| (from, to));
+        let edges =
+            |&from: &BlockId| function[from].exit.targets().iter().map(move |&to| (from, to));
         self.blocks(of).iter().flat_map(edges).filter(|&(_, to)| !self.contains(of, to)).collect()
     }
 

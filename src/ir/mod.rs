@@ -156,7 +156,10 @@ pub(crate) enum Exit {
     /// Ends the program.
     Return,
     /// Continues at a numbered entry of another piece of a large program.
-    Leave { piece: u32, entry: u32 },
+    Leave {
+        piece: u32,
+        entry: u32,
+    },
     /// Follows a call that never returns.
     Unreachable,
 }
@@ -306,7 +309,9 @@ impl Op {
     pub fn map_operands(&mut self, mut change: impl FnMut(Operand) -> Operand) {
         match self {
             Op::Assign(_, expr) => *expr = expr.map(change),
-            Op::Store(place, value) => (place.index, *value) = (change(place.index), change(*value)),
+            Op::Store(place, value) => {
+                (place.index, *value) = (change(place.index), change(*value))
+            }
             Op::Call(call) => call.args.iter_mut().for_each(|arg| *arg = change(*arg)),
         }
     }

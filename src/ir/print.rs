@@ -76,7 +76,9 @@ impl Function {
             Op::Assign(var, expr) => {
                 format!("{}: {} = {}", self.show(*var), word(self.ty(*var)), self.show_expr(*expr))
             }
-            Op::Store(place, value) => format!("{} = {}", self.show_place(*place), self.show(*value)),
+            Op::Store(place, value) => {
+                format!("{} = {}", self.show_place(*place), self.show(*value))
+            }
             Op::Call(call) => {
                 let equals = if call.results.is_empty() { "" } else { " = " };
                 let (results, args) = (self.show_all(&call.results), self.show_all(&call.args));
@@ -111,7 +113,9 @@ impl Function {
     fn show_exit(&self, exit: &Exit) -> String {
         match exit {
             Exit::Jump(target) => format!("goto {target}"),
-            Exit::Branch(test, [yes, no]) => format!("if {} goto {yes} else {no}", self.show(*test)),
+            Exit::Branch(test, [yes, no]) => {
+                format!("if {} goto {yes} else {no}", self.show(*test))
+            }
             Exit::Switch(index, targets) => {
                 let targets: Vec<_> = targets.iter().map(BlockId::to_string).collect();
                 format!("switch {} goto {}", self.show(*index), targets.join(", "))

@@ -64,7 +64,9 @@ fn operands_fit(expr: Expr, ty: impl Fn(Operand) -> Ty) -> bool {
         },
         Expr::Binary(..) => false,
         Expr::Compare(cond, a, b) => ty(a) == ty(b) && (ty(a) != Ty::Bool || cond.is_equality()),
-        Expr::Overflows(op, a, b) => matches!(op, Add | Sub | Mul) && [ty(a), ty(b)] == [Ty::I64; 2],
+        Expr::Overflows(op, a, b) => {
+            matches!(op, Add | Sub | Mul) && [ty(a), ty(b)] == [Ty::I64; 2]
+        }
         Expr::Select(test, a, b) => ty(a) == ty(b) && ty(test) == ty(a).truth(),
     }
 }

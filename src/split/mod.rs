@@ -160,7 +160,9 @@ fn extract(mut main: Function, groups: &[&[BlockId]]) -> Vec<Piece> {
             Exit::Jump(only)
         } else {
             let entry = function.new_var(Ty::I64);
-            function[Function::ENTRY].insts.push(Inst { op: Op::Assign(entry, Expr::Entry), line: 0 });
+            function[Function::ENTRY]
+                .insts
+                .push(Inst { op: Op::Assign(entry, Expr::Entry), line: 0 });
             Exit::Switch(entry.into(), entries)
         };
         Piece { function, origins }

@@ -91,7 +91,12 @@ impl Slots {
         regions
     }
 
-    fn affordable_region(&self, function: &Function, cfg: &Cfg, blocks: &[BlockId]) -> Option<Region> {
+    fn affordable_region(
+        &self,
+        function: &Function,
+        cfg: &Cfg,
+        blocks: &[BlockId],
+    ) -> Option<Region> {
         let mut blocks = blocks.to_vec();
         blocks.sort();
         let is_outside = |block: &&BlockId| blocks.binary_search(block).is_err();
@@ -136,13 +141,18 @@ impl Slots {
         }
         let mut copies = rustc_hash::FxHashMap::default();
         let mut rewritten = Vec::with_capacity(2 * insts.len());
-        let mut name = |var: Var, read_at: Option<u32>, function: &mut Function, out: &mut Vec<Inst>| {
+        let mut name = |var: Var,
+                        read_at: Option<u32>,
+                        function: &mut Function,
+                        out: &mut Vec<Inst>| {
             if self.0[var.index()].is_none() {
                 return var;
             }
             *copies.entry(var).or_insert_with(|| {
                 let copy = function.add_var(function.vars[var.index()].clone());
-                out.extend(read_at.zip(self.load(function, var, copy)).map(|(line, op)| Inst { op, line }));
+                out.extend(
+                    read_at.zip(self.load(function, var, copy)).map(|(line, op)| Inst { op, line }),
+                );
                 copy
             })
         };
