@@ -1,0 +1,123 @@
+//! The languages, and the one interface through which every command reaches them.
+//!
+//! A language joins with a folder here and a row in [`LANGUAGES`].
+
+mod sample;
+pub(crate) mod tl;
+
+use std::ffi::OsString;
+use std::path::Path;
+
+pub(crate) use sample::{Sample, Scope};
+use tlc_runtime::{Console, Message};
+
+use crate::ir;
+use crate::link::Runtime;
+use crate::source::{Diagnostic, Diagnostics};
+
+/// The first is the default.
+pub(crate) const LANGUAGES: &[&dyn Language] = &[&tl::Tl];
+
+/// The language that claims the suffix of `path`, or else the default.
+pub(crate) fn of_file(path: &Path) -> &'static dyn Language {
+    let suffix = path.extension().unwrap_or_default();
+    let claims = |language: &&dyn Language| language.suffixes().iter().any(|&own| own == suffix);
+    LANGUAGES.iter().copied().find(claims).unwrap_or(LANGUAGES[0])
+}
+
+/// An edition of TL. The other languages have only one, and ignore it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Dialect {
+    /// 32-bit numbers, printed as GHC does: 1.0e-2
+    #[default]
+    Haskell,
+    /// 64-bit numbers, printed as Python does: 0.01
+    Python,
+}
+
+pub(crate) trait Language: Sync {
+    /// What `--lang` calls it.
+    fn name(&self) -> &'static str;
+
+    /// Without their dots. The first is given to generated programs.
+    fn suffixes(&self) -> &'static [&'static str];
+
+    /// What its executables are linked with.
+    fn runtime(&self) -> Runtime;
+
+    /// `text` is decoded, so its lines end in LF.
+    fn parse<'a>(
+        &self,
+        text: &'a str,
+        dialect: Dialect,
+    ) -> Result<Box<dyn Program + 'a>, Rejection>;
+
+    /// Whether a [`Dialect`] changes what its programs print.
+    fn has_dialects(&self) -> bool {
+        false
+    }
+
+    /// Whether its programs have a command line. If not, an argument is a usage error.
+    fn takes_arguments(&self) -> bool {
+        false
+    }
+
+    /// An option, such as `--log`, with which a program records in a file what it does besides
+    /// printing. The interpreter's and the executable's records must be the same bytes.
+    fn record_option(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// A random program. It need not end: callers try it with [`Program::simulate`].
+    fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample;
+
+    /// Smaller variants of a generated sample, within `scope` and boldest first.
+    /// Callers pass over those that do not end, and those that a cut has made unparsable.
+    fn shrink(&self, sample: &Sample, _scope: Scope) -> Vec<Sample> {
+        sample.with_parts_removed()
+    }
+}
+
+/// A program without syntax errors.
+pub(crate) trait Program {
+    fn warnings(&self) -> Diagnostics;
+
+    /// The text of `--emit ast`.
+    fn syntax_tree(&self) -> String;
+
+    /// The text of `--emit stack`, for a language that has a stack machine.
+    fn stack_code(&self) -> Option<String> {
+        None
+    }
+
+    fn lower(&self) -> ir::Program;
+
+    /// Runs on the process's own standard streams, and ends the process as an executable would.
+    fn interpret(&self, console: Console, arguments: &[OsString]) -> !;
+
+    /// Runs in memory, or gives `None` if the program has not ended after `fuel` steps.
+    fn simulate(&self, input: &[u8], arguments: &[OsString], fuel: u64) -> Option<Outcome>;
+}
+
+/// What a program printed, and how it ended.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Outcome {
+    pub stdout: Vec<u8>,
+    pub status: u8,
+}
+
+/// A program's syntax errors.
+#[derive(Debug, Default)]
+pub(crate) struct Rejection {
+    /// The course's message, for standard output.
+    pub message: String,
+    pub errors: Diagnostics,
+}
+
+impl Rejection {
+    /// Adds an error that both the course's message and the explanation tell of.
+    pub fn add(&mut self, line: ir::Line, explain: impl FnOnce() -> Diagnostic) {
+        self.message += &format!("{}\n", Message::SyntaxError { line: line.into() });
+        self.errors.add(explain);
+    }
+}

@@ -1,0 +1,78 @@
+//! TL: numbers, labels and four statements, one to a line.
+
+mod generate;
+mod hints;
+mod interpret;
+mod lower;
+mod parse;
+mod shrink;
+mod syntax;
+mod token;
+mod warnings;
+
+use std::ffi::OsString;
+
+use tlc_runtime::Console;
+
+use super::{Dialect, Language, Outcome, Program, Rejection, Sample, Scope};
+use crate::ir;
+use crate::link::Runtime;
+use crate::source::Diagnostics;
+
+pub(crate) struct Tl;
+
+impl Language for Tl {
+    fn name(&self) -> &'static str {
+        "tl"
+    }
+
+    fn suffixes(&self) -> &'static [&'static str] {
+        &["txt", "tl"]
+    }
+
+    fn runtime(&self) -> Runtime {
+        Runtime::Tl
+    }
+
+    fn parse<'a>(
+        &self,
+        text: &'a str,
+        dialect: Dialect,
+    ) -> Result<Box<dyn Program + 'a>, Rejection> {
+        Ok(Box::new(parse::parse(text, dialect)?))
+    }
+
+    fn has_dialects(&self) -> bool {
+        true
+    }
+
+    fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample {
+        generate::generate(random, scope)
+    }
+
+    fn shrink(&self, sample: &Sample, scope: Scope) -> Vec<Sample> {
+        shrink::variants(sample, scope)
+    }
+}
+
+impl Program for syntax::Tree<'_> {
+    fn warnings(&self) -> Diagnostics {
+        warnings::warnings(self)
+    }
+
+    fn syntax_tree(&self) -> String {
+        self.to_string()
+    }
+
+    fn lower(&self) -> ir::Program {
+        lower::lower(self)
+    }
+
+    fn interpret(&self, console: Console, _arguments: &[OsString]) -> ! {
+        interpret::on_console(self, console)
+    }
+
+    fn simulate(&self, input: &[u8], _arguments: &[OsString], fuel: u64) -> Option<Outcome> {
+        interpret::in_memory(self, input, fuel)
+    }
+}

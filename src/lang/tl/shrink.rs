@@ -1,0 +1,71 @@
+//! Makes a generated program smaller, a line or a few tokens at a time.
+
+use super::syntax::Operator;
+use super::token::{Token, is_name, tokens};
+use crate::lang::{Sample, Scope};
+use crate::source::Span;
+
+pub(super) fn variants(sample: &Sample, scope: Scope) -> Vec<Sample> {
+    let text = &sample.text;
+    let mut offset = 0;
+    let mut lines = Vec::new();
+    for line in text.split('\n') {
+        lines.push(tokens(line, offset).collect::<Vec<_>>());
+        offset += line.len() + 1;
+    }
+    let mut edits = Vec::new();
+    for (index, line) in lines.iter().enumerate() {
+        let next = lines[index + 1..].iter().find_map(|line| line.first());
+        match &line[..] {
+            [label, statement @ ..] if is_mark(label) => {
+                edits.push((label.span, ""));
+                // The statement goes, and the next takes its label.
+                if let (Some(first), Some(next)) =
+                    (statement.first(), next.filter(|it| !is_mark(it)))
+                {
+                    edits.push((Span::new(first.span.range().start, next.span.range().start), ""));
+                }
+                simplify(statement, scope, &mut edits);
+            }
+            statement => simplify(statement, scope, &mut edits),
+        }
+    }
+    let edited = edits.into_iter().map(|(span, replacement)| {
+        let mut text = text.clone();
+        text.replace_range(span.range(), replacement);
+        sample.with_text(text)
+    });
+    sample.with_parts_removed().into_iter().chain(edited).collect()
+}
+
+fn is_mark(token: &Token) -> bool {
+    token.text.ends_with(':')
+}
+
+/// Drops an item or half of an expression, or puts a number in the place of a variable.
+fn simplify<'a>(statement: &[Token<'a>], scope: Scope, edits: &mut Vec<(Span, &'a str)>) {
+    let values = match statement {
+        [keyword, _, _, value @ ..] if keyword.text == "let" => value,
+        [keyword, test @ .., _, _] if keyword.text == "if" => test,
+        [keyword, items @ ..] if keyword.text == "print" => items,
+        _ => return,
+    };
+    for (index, token) in values.iter().enumerate() {
+        let previous = index.checked_sub(1).map(|before| values[before]);
+        if let (Some(previous), Some(next)) = (previous, values.get(index + 1)) {
+            if token.text == "," {
+                edits.push((previous.span.after().to(values[values.len() - 1].span), ""));
+                edits.push((values[0].span.to(next.span), next.text));
+            } else if Operator::spelt(token.text).is_some() {
+                let whole = previous.span.to(next.span);
+                edits.extend([(whole, previous.text), (whole, next.text)]);
+            }
+        }
+        if is_name(token.text) {
+            edits.extend([(token.span, "1"), (token.span, "2")]);
+            if scope == Scope::Whole || previous.is_none_or(|token| token.text != "/") {
+                edits.push((token.span, "0"));
+            }
+        }
+    }
+}
