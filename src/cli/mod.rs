@@ -1,0 +1,130 @@
+//! The commands: the only code that touches files, processes and the terminal.
+
+mod build;
+mod check;
+mod compare;
+mod fuzz;
+mod interpret;
+mod interrupt;
+mod manual;
+mod output;
+mod pipeline;
+mod run;
+mod source_file;
+mod terminal;
+mod test;
+mod trial;
+
+use std::io;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+const EXAMPLES: &str = "\
+Examples:
+  tlc prog.txt -o prog           Build an executable
+  tlc run prog.txt               Build and run
+  tlc prog.txt --emit asm        Show the machine code
+  tlc compare prog.txt           Race the executable against the interpreter
+  tlc test tests/ --against 'python3 tli.py' --dialect python
+                                 Grade another interpreter";
+
+/// Compiles TL programs to small, fast, native executables
+#[derive(Parser)]
+#[command(name = "tlc", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+struct Tlc {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    build: build::Build,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Run(run::Run),
+    Check(check::Check),
+    Compare(compare::Compare),
+    Test(test::Test),
+    Fuzz(fuzz::Fuzz),
+    Completions(manual::Completions),
+    Man(manual::Man),
+    /// `tli`, so that `compare` need not look for it.
+    #[command(hide = true)]
+    Interpret(interpret::Tli),
+}
+
+/// Runs `tlc` on the process's command line.
+pub fn tlc_main() -> ExitCode {
+    finish(arguments().and_then(|Tlc { command, build }| match command {
+        None => build.execute(),
+        Some(Command::Run(command)) => command.execute(),
+        Some(Command::Check(command)) => command.execute(),
+        Some(Command::Compare(command)) => command.execute(),
+        Some(Command::Test(command)) => command.execute(),
+        Some(Command::Fuzz(command)) => command.execute(),
+        Some(Command::Completions(command)) => command.execute(),
+        Some(Command::Man(command)) => command.execute(),
+        Some(Command::Interpret(command)) => command.execute(),
+    }))
+}
+
+/// Runs `tli` on the process's command line. The process must have no other thread.
+pub fn tli_main() -> ExitCode {
+    finish(arguments().and_then(interpret::Tli::execute))
+}
+
+/// Why a command did not succeed.
+#[derive(Debug)]
+enum Stop {
+    /// A status to exit with. The user has been told why.
+    Status(u8),
+    /// Something outside the program is wrong, as a sentence for the user.
+    Trouble(String),
+    /// The process should die of this signal, now that it has tidied up.
+    Signal(libc::c_int),
+}
+
+type Result<T = ()> = std::result::Result<T, Stop>;
+
+impl Stop {
+    /// A syntax error, or a difference between two runs.
+    const FAILED: Stop = Stop::Status(1);
+    const TROUBLE_STATUS: u8 = 2;
+
+    /// The trouble of being unable to `verb` a file.
+    fn cannot(verb: &str, path: &Path, cause: &io::Error) -> Stop {
+        let (name, cause) = (terminal::name_of(path), terminal::describe(cause));
+        Stop::Trouble(format!("cannot {verb} `{name}`: {cause}"))
+    }
+}
+
+fn arguments<T: Parser>() -> Result<T> {
+    T::try_parse().map_err(|error| {
+        let text = error.render().ansi().to_string();
+        if error.use_stderr() {
+            terminal::report(&text);
+            Stop::Status(Stop::TROUBLE_STATUS)
+        } else {
+            terminal::print(&text).err().unwrap_or(Stop::Status(0))
+        }
+    })
+}
+
+/// How the command line spells `value`.
+fn spelling_of(value: &impl clap::ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+fn finish(result: Result) -> ExitCode {
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Stop::Status(status)) => status.into(),
+        Err(Stop::Trouble(message)) => {
+            terminal::report_error(&message);
+            Stop::TROUBLE_STATUS.into()
+        }
+        Err(Stop::Signal(signal)) => interrupt::die_of(signal),
+    }
+}

@@ -1,0 +1,92 @@
+//! From a parsed program to an executable, as every command that compiles does it.
+
+use std::ffi::OsString;
+use std::time::Duration;
+
+use clap::ValueHint;
+
+use super::interrupt::Deferral;
+use super::source_file::SourceFile;
+use super::{Result, Stop, terminal};
+use crate::codegen::Cpu;
+use crate::compile::{self, Compiled};
+use crate::lang::Program;
+use crate::link::{self, Linker};
+
+#[derive(clap::Args)]
+pub(super) struct Pipeline {
+    /// -O0 gives the plain lowering; any other level optimises, as the default does
+    #[arg(short = 'O', value_parser = clap::value_parser!(u8).range(0..=3))]
+    level: Option<u8>,
+    /// The oldest processor to run on [default: x86-64 for a file, native for a run]
+    #[arg(long, value_enum)]
+    cpu: Option<Cpu>,
+    /// Link through this C compiler, such as `cc`, against libc
+    #[arg(long, value_name = "CC", value_hint = ValueHint::CommandName)]
+    linker: Option<OsString>,
+}
+
+impl Pipeline {
+    pub fn options(&self, default_cpu: Cpu) -> compile::Options {
+        let (optimise, cpu) = (self.level != Some(0), self.cpu.unwrap_or(default_cpu));
+        compile::Options { optimise, cpu, ..compile::Options::default() }
+    }
+
+    /// The options that decide the code, as a command line has them.
+    pub fn as_words(&self) -> Vec<String> {
+        let cpu = self.cpu.iter().flat_map(|cpu| ["--cpu".into(), super::spelling_of(cpu)]);
+        cpu.chain(self.level.map(|level| format!("-O{level}"))).collect()
+    }
+
+    pub fn link(&self, file: &SourceFile, object: &[u8], keep_debug_info: bool) -> Result<Vec<u8>> {
+        let linker = self.linker.clone().map_or_else(Linker::default, Linker::Driver);
+        // A driver works in a temporary folder.
+        let _deferral = Deferral::new();
+        link::link(object, file.language.runtime(), &linker, keep_debug_info)
+            .map_err(|error| Stop::Trouble(error.to_string()))
+    }
+}
+
+/// `progress` is told how many pieces are done, and of how many.
+pub(super) fn compile(
+    program: Box<dyn Program + '_>,
+    options: &compile::Options,
+    progress: &(dyn Fn(usize, usize) + Sync),
+) -> Result<Compiled> {
+    let lowered = program.lower();
+    drop(program);
+    compile::compile(lowered, options, progress).map_err(|error| Stop::Trouble(error.0))
+}
+
+/// Compiles while a user watches: a slow build shows its progress.
+pub(super) fn compile_in_view(
+    program: Box<dyn Program + '_>,
+    options: &compile::Options,
+) -> Result<Compiled> {
+    terminal::with_progress("compiling", Duration::from_secs(1), |bar| {
+        bar.set_length(1);
+        compile(program, options, &|done, total| {
+            bar.set_length(total as u64);
+            bar.set_position(done as u64);
+        })
+    })
+}
+
+pub(super) fn report_remarks(file: &SourceFile, compiled: &Compiled, options: &compile::Options) {
+    let name = file.name();
+    let mut report = String::new();
+    for remark in &compiled.remarks {
+        let (style, verdict) = if remark.applied {
+            (terminal::GOOD, "optimised")
+        } else {
+            (terminal::NOTICE, "missed")
+        };
+        report +=
+            &format!("{name}:{}: {style}{verdict}{style:#}: {}\n", remark.line, remark.message);
+    }
+    if report.is_empty() {
+        let reason = if options.optimise { "no loops to remark on" } else { "-O0 changes no loop" };
+        report = format!("{name}: {reason}\n");
+    }
+    terminal::report(&report);
+}

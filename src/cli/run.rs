@@ -1,0 +1,66 @@
+//! `tlc run`
+
+use std::ffi::OsString;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::Path;
+use std::process::Command;
+
+use super::output::{Mode, Scratch};
+use super::pipeline::{self, Pipeline};
+use super::source_file::Invocation;
+use super::{Result, Stop};
+use crate::codegen::Cpu;
+
+/// Build a program for this processor and run it
+#[derive(clap::Args)]
+pub(super) struct Run {
+    #[command(flatten)]
+    invocation: Invocation,
+    /// Say what became of each loop
+    #[arg(long)]
+    remarks: bool,
+    #[command(flatten)]
+    pipeline: Pipeline,
+}
+
+impl Run {
+    pub fn execute(self) -> Result {
+        let file = self.invocation.open()?;
+        let options = self.pipeline.options(Cpu::Native);
+        let compiled = pipeline::compile_in_view(file.check()?, &options)?;
+        if self.remarks {
+            pipeline::report_remarks(&file, &compiled, &options);
+        }
+        let executable = self.pipeline.link(&file, &compiled.object, false)?;
+        #[cfg(target_os = "linux")]
+        become_program(&executable, &file.path, &self.invocation.arguments);
+        run_as_child(&executable, &file.path, &self.invocation.arguments)
+    }
+}
+
+/// Replaces this process, so that signals reach the program and no file is ever made.
+/// Returns only where the system forbids running memory.
+#[cfg(target_os = "linux")]
+fn become_program(executable: &[u8], name: &Path, arguments: &[OsString]) {
+    use std::io::Write;
+    use std::os::fd::AsRawFd;
+
+    use rustix::fs::{MemfdFlags, memfd_create};
+
+    if let Ok(mut memory) = memfd_create("program", MemfdFlags::CLOEXEC).map(std::fs::File::from)
+        && memory.write_all(executable).is_ok()
+    {
+        let path = format!("/proc/self/fd/{}", memory.as_raw_fd());
+        let _ = Command::new(path).arg0(name).args(arguments).exec();
+    }
+}
+
+fn run_as_child(executable: &[u8], name: &Path, arguments: &[OsString]) -> Result {
+    let scratch = Scratch::new()?;
+    let path = scratch.write("program", executable, Mode::Executable)?;
+    let child = Command::new(&path).arg0(name).args(arguments).spawn();
+    drop(scratch);
+    let status = child.and_then(|mut child| child.wait());
+    let status = status.map_err(|cause| Stop::cannot("run", &path, &cause))?;
+    Err(status.signal().map_or(Stop::Status(status.code().unwrap_or(0) as u8), Stop::Signal))
+}

@@ -1,0 +1,98 @@
+//! A program's file, its language, and what is wrong with it.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use clap::ValueHint;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::{Result, Stop, terminal};
+use crate::lang::{self, Dialect, LANGUAGES, Language, Program};
+use crate::source::{self, Diagnostics};
+
+#[derive(clap::Args)]
+pub(super) struct LanguageOptions {
+    /// The edition of TL
+    #[arg(long, value_enum, default_value_t)]
+    pub dialect: Dialect,
+    /// The language, whatever the file's suffix
+    #[arg(long, value_parser = language_parser())]
+    pub lang: Option<&'static dyn Language>,
+}
+
+fn language_parser() -> impl TypedValueParser<Value = &'static dyn Language> {
+    PossibleValuesParser::new(LANGUAGES.iter().map(|language| language.name())).map(|name| {
+        *LANGUAGES.iter().find(|language| language.name() == name).expect("a possible value")
+    })
+}
+
+/// A program to run, with its own command line.
+#[derive(clap::Args)]
+pub(super) struct Invocation {
+    /// The program
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+    /// Arguments for the program, in a language that takes any
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    pub arguments: Vec<OsString>,
+    #[command(flatten)]
+    language: LanguageOptions,
+}
+
+impl Invocation {
+    pub fn open(&self) -> Result<SourceFile> {
+        let file = SourceFile::open(&self.file, &self.language)?;
+        match self.arguments.first() {
+            Some(argument) if !file.language.takes_arguments() => Err(Stop::Trouble(format!(
+                "unexpected argument {}; this program reads only standard input (see --help)",
+                source::quote(&argument.to_string_lossy())
+            ))),
+            _ => Ok(file),
+        }
+    }
+}
+
+pub(super) struct SourceFile {
+    pub path: PathBuf,
+    pub text: String,
+    pub language: &'static dyn Language,
+    pub dialect: Dialect,
+    /// Whether another process can read the program at `path`, as it cannot from a pipe.
+    pub is_on_disk: bool,
+}
+
+impl SourceFile {
+    pub fn open(path: &Path, options: &LanguageOptions) -> Result<Self> {
+        let text = File::open(path).and_then(source::read_text);
+        Ok(Self {
+            path: path.into(),
+            text: text.map_err(|cause| Stop::cannot("read", path, &cause))?,
+            language: options.lang.unwrap_or_else(|| lang::of_file(path)),
+            dialect: options.dialect,
+            is_on_disk: path.is_file(),
+        })
+    }
+
+    pub fn name(&self) -> String {
+        terminal::name_of(&self.path)
+    }
+
+    /// Parses the file, or reports its syntax errors.
+    pub fn parse(&self) -> Result<Box<dyn Program + '_>> {
+        self.language.parse(&self.text, self.dialect).or_else(|rejection| {
+            terminal::print_bytes(rejection.message.as_bytes())?;
+            self.report(&rejection.errors);
+            Err(Stop::FAILED)
+        })
+    }
+
+    /// Parses the file and reports its warnings too.
+    pub fn check(&self) -> Result<Box<dyn Program + '_>> {
+        self.parse().inspect(|program| self.report(&program.warnings()))
+    }
+
+    fn report(&self, diagnostics: &Diagnostics) {
+        terminal::report(&source::render(&self.name(), &self.text, diagnostics));
+    }
+}

@@ -1,0 +1,224 @@
+//! `tlc test`
+
+use std::fs;
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use anstream::adapter::strip_str;
+use clap::ValueHint;
+use serde_json::json;
+
+use super::output::{self, Mode};
+use super::source_file::{LanguageOptions, SourceFile};
+use super::terminal::{self, BAD, GOOD};
+use super::trial::{self, Ending, Engine, Fault, Job, Run, Strictness, Trial};
+use super::{Result, Stop};
+use crate::lang::LANGUAGES;
+use crate::source;
+
+/// Run each program in a folder that has a .out file beside it, on its .in file if any
+#[derive(clap::Args)]
+pub(super) struct Test {
+    /// The folder, which is searched with its subfolders
+    #[arg(value_hint = ValueHint::DirPath)]
+    folder: PathBuf,
+    /// Write what each program prints to its .out file
+    #[arg(long)]
+    bless: bool,
+    /// Report in JSON
+    #[arg(long)]
+    json: bool,
+    /// How many programs run at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+    #[command(flatten)]
+    language: LanguageOptions,
+    #[command(flatten)]
+    trial: Trial,
+}
+
+/// The kind of fault of a test whose own files could not be read or written.
+const TROUBLE: &str = "error";
+
+struct Report<'a> {
+    program: &'a Path,
+    time: Duration,
+    fault: Option<Fault>,
+}
+
+impl Test {
+    pub fn execute(self) -> Result {
+        let programs = self.programs()?;
+        let reports = self.run_all(&programs)?;
+        terminal::print(&if self.json { as_json(&reports) } else { self.as_text(&reports) })?;
+        let faults = reports.iter().filter_map(|report| report.fault.as_ref());
+        match faults.map(|fault| fault.kind == TROUBLE).max() {
+            None => Ok(()),
+            Some(false) => Err(Stop::FAILED),
+            Some(true) => Err(Stop::Status(Stop::TROUBLE_STATUS)),
+        }
+    }
+
+    fn programs(&self) -> Result<Vec<PathBuf>> {
+        let files = files_under(&self.folder)?;
+        let languages = self.language.lang.as_ref().map_or(LANGUAGES, std::slice::from_ref);
+        let suffixes: Vec<_> = languages.iter().flat_map(|language| language.suffixes()).collect();
+        let has_suffix = |path: &Path, suffix: &str| path.extension() == Some(suffix.as_ref());
+        let is_test = |path: &&PathBuf| {
+            suffixes.iter().any(|suffix| has_suffix(path, suffix))
+                && (self.bless || path.with_extension("out").exists())
+        };
+        let programs: Vec<_> = files.iter().filter(is_test).cloned().collect();
+        for expected in files.iter().filter(|path| has_suffix(path, "out")) {
+            if !suffixes.iter().any(|suffix| expected.with_extension(suffix).exists()) {
+                let name = terminal::name_of(expected);
+                terminal::report_warning(&format!("`{name}` has no program beside it"));
+            }
+        }
+        if programs.is_empty() {
+            let (folder, suffix) = (terminal::name_of(&self.folder), suffixes[0]);
+            return Err(Stop::Trouble(format!(
+                "no tests in `{folder}`: a test is a program such as `a.{suffix}` beside `a.out`, \
+                 which --bless writes"
+            )));
+        }
+        Ok(programs)
+    }
+
+    fn run_all<'a>(&self, programs: &'a [PathBuf]) -> Result<Vec<Report<'a>>> {
+        let jobs = self.jobs.or(thread::available_parallelism().ok()).map_or(1, NonZero::get);
+        let next = AtomicUsize::new(0);
+        let mut reports = terminal::with_progress("testing", Duration::from_millis(300), |bar| {
+            bar.set_length(programs.len() as u64);
+            let work = || {
+                let queue =
+                    std::iter::from_fn(|| programs.get(next.fetch_add(1, Ordering::Relaxed)));
+                let reports = queue.map(|program| self.run_one(program)).inspect(|_| bar.inc(1));
+                reports.collect::<Result<Vec<_>>>()
+            };
+            thread::scope(|scope| {
+                let workers: Vec<_> =
+                    (0..jobs.min(programs.len())).map(|_| scope.spawn(work)).collect();
+                let shares = workers.into_iter().map(|worker| worker.join().expect("no panic"));
+                shares.collect::<Result<Vec<_>>>()
+            })
+        })?
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>();
+        reports.sort_by_key(|report| report.program);
+        Ok(reports)
+    }
+
+    /// Trouble with one test's files spoils that test alone.
+    fn run_one<'a>(&self, program: &'a Path) -> Result<Report<'a>> {
+        let spoilt = |stop| match stop {
+            Stop::Trouble(summary) => {
+                let fault = Some(Fault { kind: TROUBLE, summary, details: String::new() });
+                Ok(Report { program, time: Duration::ZERO, fault })
+            }
+            other => Err(other),
+        };
+        let (file, input) = match self.open(program) {
+            Ok(opened) => opened,
+            Err(stop) => return spoilt(stop),
+        };
+        let engine = self.trial.against.as_ref().map_or(Engine::Compiler, Engine::Foreign);
+        let limits = self.trial.limits(Trial::USUAL_SECONDS);
+        let run =
+            self.trial.run(engine, &Job { file: &file, input: &input, arguments: &[], limits })?;
+        let fault = if self.bless { bless(&file, &run) } else { self.judge(&file, &run) };
+        fault.map(|fault| Report { program, time: run.time, fault }).or_else(spoilt)
+    }
+
+    fn open(&self, program: &Path) -> Result<(SourceFile, Vec<u8>)> {
+        let input = program.with_extension("in");
+        let input = if input.exists() { trial::read_file(&input)? } else { Vec::new() };
+        Ok((SourceFile::open(program, &self.language)?, input))
+    }
+
+    fn judge(&self, file: &SourceFile, run: &Run) -> Result<Option<Fault>> {
+        let path = file.path.with_extension("out");
+        let mut stdout = trial::read_file(&path)?;
+        let strictness = if self.trial.exact { Strictness::Bytes } else { Strictness::Lenient };
+        // The file may have been saved in any of the encodings that a program may have.
+        if strictness == Strictness::Lenient
+            && stdout != run.stdout
+            && let Ok(text) = source::read_text(&stdout[..])
+        {
+            stdout = text.into();
+        }
+        let name = terminal::name_of(&path);
+        let expected = Run { name, stdout, ending: Ending::Exited(0), ..Run::default() };
+        Ok(trial::judge(&expected, run, strictness, Some(file)))
+    }
+
+    fn as_text(&self, reports: &[Report]) -> String {
+        let (done, all_done) = if self.bless { ("saved", "saved") } else { ("ok", "passed") };
+        let mut text = String::new();
+        for Report { program, fault, .. } in reports {
+            let name = terminal::name_of(program);
+            text += &match fault {
+                None => format!("{GOOD}{done:<5}{GOOD:#} {name}\n"),
+                Some(Fault { summary, details, .. }) => {
+                    let details: String =
+                        details.lines().map(|line| format!("      {line}\n")).collect();
+                    format!("{BAD}FAIL{BAD:#}  {name}: {summary}\n{details}")
+                }
+            };
+        }
+        text + &format!("\n{} of {} {all_done}\n", passed(reports), reports.len())
+    }
+}
+
+fn bless(file: &SourceFile, run: &Run) -> Result<Option<Fault>> {
+    let path = file.path.with_extension("out");
+    let fault = Fault::of(run);
+    if output::is_same_file(&path, &file.path) {
+        return Err(Stop::Trouble(format!("`{}` is the program itself", terminal::name_of(&path))));
+    } else if fault.is_none() {
+        output::write(&path, &run.stdout, Mode::Plain)?;
+    }
+    Ok(fault)
+}
+
+fn passed(reports: &[Report]) -> usize {
+    reports.iter().filter(|report| report.fault.is_none()).count()
+}
+
+fn as_json(reports: &[Report]) -> String {
+    let test = |Report { program, time, fault }: &Report| {
+        json!({
+            "program": program.to_string_lossy(),
+            "verdict": fault.as_ref().map_or("pass", |fault| fault.kind),
+            "seconds": time.as_secs_f64(),
+            "message": fault.as_ref().map(|fault| &fault.summary),
+            "details": fault.as_ref().map(|fault| strip_str(&fault.details).to_string()),
+        })
+    };
+    let (passed, tests) = (passed(reports), reports.iter().map(test).collect::<Vec<_>>());
+    format!("{:#}\n", json!({ "passed": passed, "failed": reports.len() - passed, "tests": tests }))
+}
+
+/// In order. Hidden files and links to folders are left out.
+fn files_under(folder: &Path) -> Result<Vec<PathBuf>> {
+    let (mut folders, mut files) = (vec![folder.to_owned()], Vec::new());
+    while let Some(folder) = folders.pop() {
+        let trouble = |cause| Stop::cannot("read the folder", &folder, &cause);
+        for entry in fs::read_dir(&folder).map_err(trouble)? {
+            let entry = entry.map_err(trouble)?;
+            if entry.file_name().as_encoded_bytes().starts_with(b".") {
+                continue;
+            } else if entry.file_type().map_err(trouble)?.is_dir() {
+                folders.push(entry.path());
+            } else if entry.path().is_file() {
+                files.push(entry.path());
+            }
+        }
+    }
+    files.sort();
+    Ok(files)
+}
