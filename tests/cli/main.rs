@@ -1,0 +1,38 @@
+//! The command line, as a user meets it.
+
+mod build;
+mod compare;
+mod debugger;
+mod explorer;
+mod files;
+mod fuzz;
+#[expect(dead_code, reason = "`fuzz` builds it as a program; it is named here to be linted")]
+mod student;
+#[path = "../support/mod.rs"]
+mod support;
+mod terminal;
+mod test;
+
+const HELLO: &str = "print \"hello\", 1 + 2\n";
+const HELLO_PRINTS: &str = "hello 3.0\n";
+
+const COUNTDOWN: &str = "\
+input x
+top: print x
+let x = x - 1
+if x > 0 goto top
+print \"done\"
+";
+
+/// Waits until `condition` holds; the bound only keeps a broken test from hanging.
+#[track_caller]
+fn wait_until(mut condition: impl FnMut() -> bool) {
+    let pause = || std::thread::sleep(std::time::Duration::from_millis(10));
+    assert!(
+        (0..6000).any(|_| condition() || {
+            pause();
+            false
+        }),
+        "waited in vain"
+    );
+}

@@ -1,0 +1,6 @@
+//! What programs mean, through the interpreter and both levels of the compiler.
+
+#[path = "../support/mod.rs"]
+mod support;
+mod tl;
+mod tl_diagnostics;
