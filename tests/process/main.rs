@@ -1,0 +1,11 @@
+//! How executables and `tli` behave as processes: pipes, disks, terminals, signals and linking.
+
+#![cfg(target_os = "linux")]
+
+mod input;
+mod linking;
+mod output;
+mod signals;
+mod subject;
+#[path = "../support/mod.rs"]
+mod support;
