@@ -6,12 +6,13 @@ use std::time::{Duration, Instant};
 use clap::ValueHint;
 use indicatif::ProgressBar;
 
+use super::command_line::spelling_of;
 use super::output::{self, Mode};
 use super::source_file::{LanguageOptions, SourceFile};
 use super::terminal::{self, BAD, GOOD};
 use super::trial::{Comparison, Job, Limits, Trial};
 use super::{Result, Stop};
-use crate::lang::{Dialect, LANGUAGES, Language, Sample, Scope};
+use crate::lang::{Dialect, LANGUAGES, Language, Outcome, Sample, Scope};
 use crate::source::excerpt;
 
 /// A program that takes the interpreter more steps is passed over.
@@ -45,6 +46,15 @@ pub(super) struct Fuzz {
 struct Find {
     sample: Sample,
     comparison: Comparison,
+}
+
+/// How a sample ends in the interpreter, from best to worst.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Fate {
+    Success,
+    RunTimeError,
+    SyntaxError,
+    Endless,
 }
 
 impl Fuzz {
@@ -81,7 +91,7 @@ impl Fuzz {
         let mut random = fastrand::Rng::with_seed(seed);
         let samples =
             std::iter::repeat_with(|| self.language().generate(&mut random, self.scope()));
-        let ending = samples.filter(|sample| self.ends(sample) != Some(false));
+        let ending = samples.filter(|sample| self.fate(sample) != Fate::Endless);
         bar.set_length(self.count);
         for (number, sample) in (1..=self.count).zip(ending) {
             if let Some(find) = self.try_sample(sample, self.trial.limits(Trial::USUAL_SECONDS))? {
@@ -92,10 +102,15 @@ impl Fuzz {
         Ok(None)
     }
 
-    /// `None` for a syntax error.
-    fn ends(&self, sample: &Sample) -> Option<bool> {
-        let program = self.language().parse(&sample.text, self.language.dialect).ok()?;
-        Some(program.simulate(sample.input.as_bytes(), &sample.arguments, FUEL).is_some())
+    fn fate(&self, sample: &Sample) -> Fate {
+        let Ok(program) = self.language().parse(&sample.text, self.language.dialect) else {
+            return Fate::SyntaxError;
+        };
+        match program.simulate(sample.input.as_bytes(), &sample.arguments, FUEL) {
+            Some(Outcome { status: 0, .. }) => Fate::Success,
+            Some(_) => Fate::RunTimeError,
+            None => Fate::Endless,
+        }
     }
 
     fn try_sample(&self, sample: Sample, limits: Limits) -> Result<Option<Find>> {
@@ -121,7 +136,8 @@ impl Fuzz {
         let time = (started.elapsed() * 5 + Duration::from_millis(200)).min(limits.time);
         let hasty = Limits { time, output_mib: 1 };
 
-        let is_parsable = self.ends(&original.sample).is_some();
+        // A cut must not bring in an error of its own, which would only distract.
+        let fate = self.fate(&original.sample);
         let mut smallest = original.sample.clone();
         let mut variants = self.language().shrink(&smallest, self.scope());
         // The search goes round from the last success, since what failed before it mostly still does.
@@ -133,7 +149,7 @@ impl Fuzz {
             });
             next %= variants.len();
             let variant = &variants[next];
-            if self.ends(variant).unwrap_or(!is_parsable)
+            if self.fate(variant) <= fate
                 && let Some(find) = self.try_sample(variant.clone(), hasty)?
             {
                 smallest = find.sample;
@@ -178,7 +194,7 @@ impl Fuzz {
         let input = terminal::name_of(&program.with_extension("in"));
         let mut words = vec!["tlc".into(), "compare".into(), "--input".into(), input];
         if self.language.dialect != Dialect::default() {
-            words.extend(["--dialect".into(), super::spelling_of(&self.language.dialect)]);
+            words.extend(["--dialect".into(), spelling_of(&self.language.dialect)]);
         }
         words.extend(self.trial.as_words());
         words.push(terminal::name_of(&program));

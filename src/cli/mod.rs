@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod command_line;
 mod compare;
 mod fuzz;
 mod interpret;
@@ -57,7 +58,7 @@ enum Command {
 
 /// Runs `tlc` on the process's command line.
 pub fn tlc_main() -> ExitCode {
-    finish(arguments().and_then(|Tlc { command, build }| match command {
+    finish(command_line::parse().and_then(|Tlc { command, build }| match command {
         None => build.execute(),
         Some(Command::Run(command)) => command.execute(),
         Some(Command::Check(command)) => command.execute(),
@@ -72,7 +73,7 @@ pub fn tlc_main() -> ExitCode {
 
 /// Runs `tli` on the process's command line. The process must have no other thread.
 pub fn tli_main() -> ExitCode {
-    finish(arguments().and_then(interpret::Tli::execute))
+    finish(command_line::parse().and_then(interpret::Tli::execute))
 }
 
 /// Why a command did not succeed.
@@ -98,23 +99,6 @@ impl Stop {
         let (name, cause) = (terminal::name_of(path), terminal::describe(cause));
         Stop::Trouble(format!("cannot {verb} `{name}`: {cause}"))
     }
-}
-
-fn arguments<T: Parser>() -> Result<T> {
-    T::try_parse().map_err(|error| {
-        let text = error.render().ansi().to_string();
-        if error.use_stderr() {
-            terminal::report(&text);
-            Stop::Status(Stop::TROUBLE_STATUS)
-        } else {
-            terminal::print(&text).err().unwrap_or(Stop::Status(0))
-        }
-    })
-}
-
-/// How the command line spells `value`.
-fn spelling_of(value: &impl clap::ValueEnum) -> String {
-    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }
 
 fn finish(result: Result) -> ExitCode {

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use clap::ValueHint;
 
+use super::command_line::spelling_of;
 use super::interrupt::Deferral;
 use super::source_file::SourceFile;
 use super::{Result, Stop, terminal};
@@ -34,7 +35,7 @@ impl Pipeline {
 
     /// The options that decide the code, as a command line has them.
     pub fn as_words(&self) -> Vec<String> {
-        let cpu = self.cpu.iter().flat_map(|cpu| ["--cpu".into(), super::spelling_of(cpu)]);
+        let cpu = self.cpu.iter().flat_map(|cpu| ["--cpu".into(), spelling_of(cpu)]);
         cpu.chain(self.level.map(|level| format!("-O{level}"))).collect()
     }
 

@@ -72,7 +72,7 @@ pub(crate) trait Language: Sync {
     fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample;
 
     /// Smaller variants of a generated sample, within `scope` and boldest first.
-    /// Callers pass over those that do not end, and those that a cut has made unparsable.
+    /// Callers pass over those that do not end, and those in which a cut has made an error.
     fn shrink(&self, sample: &Sample, _scope: Scope) -> Vec<Sample> {
         sample.with_parts_removed()
     }

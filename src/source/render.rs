@@ -1,6 +1,6 @@
 //! Diagnostics as a terminal shows them.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::{Diagnostic, Diagnostics};
 
@@ -9,15 +9,20 @@ const CONTEXT: usize = 120;
 
 /// The report on the file `name`, in colour; the stream that it goes to may strip that.
 pub(crate) fn render(name: &str, text: &str, diagnostics: &Diagnostics) -> String {
-    let mut groups: Vec<_> = diagnostics.shown.iter().map(|one| group(name, text, one)).collect();
+    let mut report: String =
+        diagnostics.shown.iter().map(|one| render_one(name, text, one)).collect();
     if diagnostics.omitted > 0 {
         let title = format!("{} more not shown", diagnostics.omitted);
-        groups.push(Group::with_title(Level::NOTE.primary_title(title)));
+        report += &paragraph(Group::with_title(Level::NOTE.primary_title(title)));
     }
-    groups.into_iter().map(|group| Renderer::styled().render(&[group]) + "\n\n").collect()
+    report
 }
 
-fn group<'a>(name: &'a str, text: &str, diagnostic: &'a Diagnostic) -> Group<'a> {
+fn paragraph(group: Group) -> String {
+    Renderer::styled().render(&[group]) + "\n\n"
+}
+
+fn render_one(name: &str, text: &str, diagnostic: &Diagnostic) -> String {
     let span = diagnostic.span.range();
     let line_start = text[..span.start].rfind('\n').map_or(0, |newline| newline + 1);
     let line_end = text[span.start..].find('\n').map_or(text.len(), |length| span.start + length);
@@ -32,17 +37,15 @@ fn group<'a>(name: &'a str, text: &str, diagnostic: &'a Diagnostic) -> Group<'a>
     let marked = excerpt(&text[span.start..marked_end], CONTEXT);
     let after = excerpt(&text[marked_end..line_end], CONTEXT);
     let mark = AnnotationKind::Primary.span(before.len()..before.len() + marked.len());
-    let snippet = Snippet::source(before + &marked + &after).line_start(line).annotation(mark);
+    let shown_column = before.chars().count() + 1;
+    let snippet = Snippet::source(before + &marked + &after).path(name).line_start(line);
 
     let level = if diagnostic.is_error { Level::ERROR } else { Level::WARNING };
-    let title = level.primary_title(&diagnostic.title);
-    // A snippet works out its own column, which is wrong once the line's start is cut off.
-    let group = if is_cut {
-        title.element(Origin::path(name).line(line).char_column(column)).element(snippet)
-    } else {
-        title.element(snippet.path(name))
-    };
-    group.elements(diagnostic.hint.iter().map(|hint| Level::HELP.message(hint)))
+    let hints = diagnostic.hint.iter().map(|hint| Level::HELP.message(hint));
+    let group = level.primary_title(&diagnostic.title).element(snippet.annotation(mark));
+    // The renderer counts columns in what it is given, from which the line's start may be cut.
+    let place = |column| format!("{name}:{line}:{column}\n");
+    paragraph(group.elements(hints)).replacen(&place(shown_column), &place(column), 1)
 }
 
 /// `text` with a visible stand-in for each character that could steer a terminal.

@@ -17,6 +17,7 @@ use clap::ValueHint;
 pub(super) use process::{Ending, Limits};
 pub(super) use verdict::{Fault, Strictness, judge};
 
+use super::command_line::spelling_of;
 use super::output::{Mode, Scratch};
 use super::pipeline::{self, Pipeline};
 use super::source_file::SourceFile;
@@ -142,7 +143,7 @@ impl Trial {
             Engine::Interpreter => self.start(job, "tli", true, |scratch| {
                 let tlc = std::env::current_exe()
                     .map_err(|cause| Stop::cannot("find", "tlc".as_ref(), &cause))?;
-                let dialect = super::spelling_of(&job.file.dialect);
+                let dialect = spelling_of(&job.file.dialect);
                 let mut command = Command::new(tlc);
                 command.args(["interpret", "--lang", job.file.language.name()]);
                 command.args(["--dialect", &dialect]).arg(copy_into(scratch, job.file)?);

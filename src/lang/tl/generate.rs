@@ -266,3 +266,35 @@ impl Generator<'_> {
         format!("{word}{}", if self.oddly_one_in(4) { " " } else { "\n" })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lang::Program;
+    use crate::lang::{Dialect, tl::parse::parse};
+
+    /// The last line that each of 1000 programs prints, or `endless`.
+    fn endings(scope: Scope) -> Vec<String> {
+        let mut random = Rng::with_seed(1);
+        let ending = |sample: Sample| match parse(&sample.text, Dialect::Haskell) {
+            Err(rejection) => rejection.message,
+            Ok(tree) => match tree.simulate(sample.input.as_bytes(), &[], 5000) {
+                Some(outcome) => {
+                    String::from_utf8(outcome.stdout).unwrap().lines().last().unwrap().into()
+                }
+                None => "endless".into(),
+            },
+        };
+        (0..1000).map(|_| ending(generate(&mut random, scope))).collect()
+    }
+
+    #[test]
+    fn most_programs_end_well_and_every_error_occurs() {
+        for scope in [Scope::Settled, Scope::Whole] {
+            let endings = endings(scope);
+            let count = |start| endings.iter().filter(|ending| ending.starts_with(start)).count();
+            let failures = ["Syntax", "Undefined", "Illegal", "Failed", "endless"].map(count);
+            assert!(!failures.contains(&0) && failures.iter().sum::<usize>() < 500, "{failures:?}");
+        }
+    }
+}
