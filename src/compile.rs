@@ -54,7 +54,7 @@ pub(crate) fn compile(
     let pieces = split::into_pieces(main);
     let (count, done) = (pieces.len(), AtomicUsize::new(0));
     let results = on_all_cores(pieces, |mut piece| {
-        let remarks = if options.optimise { opt::optimise(&mut piece, count) } else { Vec::new() };
+        let remarks = if options.optimise { opt::optimise(&mut piece) } else { Vec::new() };
         let code = target.compile(&piece, count > 1, options.listings);
         progress(done.fetch_add(1, Ordering::Relaxed) + 1, count);
         (code, remarks, options.listings.then_some(piece))

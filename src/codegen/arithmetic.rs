@@ -96,6 +96,14 @@ impl Translator<'_> {
             UnaryOp::Splat => self.builder.ins().splat(clif_type(ty.vector()), a),
             UnaryOp::Lane(lane) => self.builder.ins().extractlane(a, lane),
             UnaryOp::LaneBits => self.builder.ins().vhigh_bits(types::I64, a),
+            UnaryOp::LaneCount => {
+                // Hexadecimal digit n counts the bits of n: baseline x86-64 has no popcnt.
+                let counts = self.builder.ins().iconst(types::I64, 0x4332_3221_3221_2110);
+                let bits = self.builder.ins().vhigh_bits(types::I64, a);
+                let shift = self.builder.ins().ishl_imm_u(bits, 2);
+                let shifted = self.builder.ins().ushr(counts, shift);
+                self.builder.ins().band_imm_u(shifted, 15)
+            }
         }
     }
 

@@ -150,7 +150,7 @@ impl Translator<'_> {
     fn block(&mut self, id: BlockId, loops: &Loops) {
         let block = &self.source[id];
         self.builder.switch_to_block(self.blocks[id.index()]);
-        if block.role.is_rare() && id != ir::Function::ENTRY {
+        if block.role == ir::Role::Cold && id != ir::Function::ENTRY {
             self.builder.set_cold_block(self.blocks[id.index()]);
         }
         self.frame = None;

@@ -162,6 +162,8 @@ pub(crate) enum UnaryOp {
     Lane(u8),
     /// An `I64` with one bit for each lane of a mask.
     LaneBits,
+    /// How many lanes of a mask are set, as an `I64`.
+    LaneCount,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -298,7 +300,7 @@ impl Expr {
     pub fn ty(self, type_of: impl Fn(Operand) -> Ty) -> Ty {
         match self {
             Expr::Unary(UnaryOp::Convert(ty), _) | Expr::Load(ty, _) => ty,
-            Expr::Unary(UnaryOp::Bits | UnaryOp::LaneBits, _) | Expr::Text(_) | Expr::Entry => {
+            Expr::Unary(UnaryOp::Bits | UnaryOp::LaneBits | UnaryOp::LaneCount, _) | Expr::Text(_) | Expr::Entry => {
                 Ty::I64
             }
             Expr::Unary(UnaryOp::Splat, a) => type_of(a).vector(),

@@ -79,13 +79,15 @@ pub(crate) struct VarInfo {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Block {
+    /// The line at which it starts, by which remarks name a loop. The optimiser fills it in.
+    pub line: Line,
     pub insts: Vec<Inst>,
     pub exit: Exit,
     pub exit_line: Line,
     pub role: Role,
 }
 
-/// What is expected of a block at run time. Only `Shortcut` makes a promise about meaning.
+/// What is expected of a block at run time. It never changes the meaning.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Role {
     #[default]
@@ -94,8 +96,6 @@ pub(crate) enum Role {
     Cold,
     /// Part of a plain loop that backs up an optimised one. Loop passes leave it alone.
     Fallback,
-    /// Ends in a branch whose second target only saves time: the first is always right too.
-    Shortcut,
 }
 
 impl Role {
@@ -177,7 +177,7 @@ impl Function {
     }
 
     pub fn new_block(&mut self, role: Role) -> BlockId {
-        self.add_block(Block { insts: Vec::new(), exit: Exit::Unreachable, exit_line: 0, role })
+        self.add_block(Block::empty(Exit::Unreachable, role))
     }
 
     pub fn add_block(&mut self, block: Block) -> BlockId {
@@ -211,7 +211,7 @@ impl Function {
         let role = if self[to].role.is_rare() { self[to].role } else { Role::Normal };
         let role = if self[from].role.is_rare() { self[from].role } else { role };
         let exit_line = self[from].exit_line;
-        let middle = self.add_block(Block { insts: vec![], exit: Exit::Jump(to), exit_line, role });
+        let middle = self.add_block(Block { exit_line, ..Block::empty(Exit::Jump(to), role) });
         self[from].exit.redirect(to, middle);
         middle
     }
@@ -248,6 +248,10 @@ impl std::ops::IndexMut<BlockId> for Function {
 }
 
 impl Block {
+    pub fn empty(exit: Exit, role: Role) -> Self {
+        Self { line: 0, insts: Vec::new(), exit, exit_line: 0, role }
+    }
+
     pub fn size(&self) -> usize {
         self.insts.len() + 1
     }
@@ -304,6 +308,12 @@ impl Op {
             Op::Store(place, value) => [place.index, *value].into_iter().for_each(read),
             Op::Call(call) => call.args.iter().for_each(|&arg| read(arg)),
         }
+    }
+
+    pub fn reads(&self, var: Var) -> bool {
+        let mut found = false;
+        self.for_each_read(|read| found |= read == var);
+        found
     }
 
     pub fn map_operands(&mut self, mut change: impl FnMut(Operand) -> Operand) {

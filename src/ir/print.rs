@@ -34,7 +34,6 @@ impl Function {
                 Role::Normal => "",
                 Role::Cold => " cold",
                 Role::Fallback => " fallback",
-                Role::Shortcut => " shortcut",
             };
             rows.push((0, format!("{id}:{role}")));
             let mut address = None;

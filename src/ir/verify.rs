@@ -53,7 +53,7 @@ fn operands_fit(expr: Expr, ty: impl Fn(Operand) -> Ty) -> bool {
             UnaryOp::Convert(to) => to != ty(a) && to.lanes() == ty(a).lanes(),
             UnaryOp::Bits | UnaryOp::Splat => ty(a).is_float(),
             UnaryOp::Lane(lane) => usize::from(lane) < ty(a).lanes() && ty(a).scalar().is_float(),
-            UnaryOp::LaneBits => matches!(ty(a), Ty::Mask4 | Ty::Mask2),
+            UnaryOp::LaneBits | UnaryOp::LaneCount => matches!(ty(a), Ty::Mask4 | Ty::Mask2),
         },
         Expr::Binary(WithLane(_), a, b) => ty(b).is_float() && ty(a) == ty(b).vector(),
         Expr::Binary(op, a, b) if ty(a) == ty(b) => match op {

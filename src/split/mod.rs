@@ -46,7 +46,7 @@ fn split_long_blocks(function: &mut Function) {
             while insts.len() > USUAL_PIECE {
                 let insts = insts.by_ref().take(USUAL_PIECE).collect();
                 let exit = Exit::Jump(BlockId(blocks.len() as u32 + 1));
-                blocks.push(Block { insts, exit, exit_line: 0, role: block.role });
+                blocks.push(Block { insts, line: block.line, ..Block::empty(exit, block.role) });
             }
             block.insts = insts.collect();
         }
@@ -130,7 +130,7 @@ fn extract(mut main: Function, groups: &[&[BlockId]]) -> Vec<Piece> {
         }
     }
 
-    let empty = |exit| Block { insts: Vec::new(), exit, exit_line: 0, role: Role::Normal };
+    let empty = |exit| Block::empty(exit, Role::Normal);
     let pieces = (0..).zip(groups).zip(entries).map(|((number, group), entries)| {
         let mut function = Function { frame_bytes: main.frame_bytes, ..Function::default() };
         function.new_block(Role::Normal);

@@ -1,0 +1,49 @@
+//! What the passes share: remarks for the user, and the budget for code growth.
+
+use crate::ir::{Function, Line};
+
+/// What became of a loop, or why nothing did.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Remark {
+    pub line: Line,
+    pub applied: bool,
+    pub message: String,
+}
+
+pub(super) struct Report {
+    pub remarks: Vec<Remark>,
+    /// Whether the scalar passes may find new work.
+    pub changed: bool,
+    /// How many more instructions the passes may add.
+    room: usize,
+}
+
+impl Report {
+    pub fn new(function: &Function) -> Self {
+        const ROOM_FOR_ANY: usize = 2000;
+        Self { remarks: Vec::new(), changed: true, room: ROOM_FOR_ANY + 2 * function.size() }
+    }
+
+    /// Takes room for `size` more instructions, if there is that much.
+    pub fn grow(&mut self, size: usize) -> Result<(), &'static str> {
+        self.room = self.room.checked_sub(size).ok_or("the budget for code growth is spent")?;
+        Ok(())
+    }
+
+    pub fn applied(&mut self, line: Line, message: impl Into<String>) {
+        self.changed = true;
+        self.remarks.push(Remark { line, applied: true, message: message.into() });
+    }
+
+    pub fn refused(&mut self, line: Line, message: String) {
+        self.remarks.push(Remark { line, applied: false, message });
+    }
+}
+
+/// Sorts remarks by line, and drops the repeats that copies of a loop give.
+pub(crate) fn tidy_remarks(remarks: &mut Vec<Remark>) {
+    remarks.retain(|remark| remark.line != 0);
+    remarks.sort_by_key(|remark| (remark.line, !remark.applied));
+    let mut seen = rustc_hash::FxHashSet::default();
+    remarks.retain(|remark| seen.insert((remark.line, remark.message.clone())));
+}
