@@ -20,7 +20,7 @@ pub(super) fn list(code: &Code, block_starts: &[u32]) -> Listing {
         let line =
             code.lines.get(span).filter(|(span, _)| span.contains(&offset)).map_or(0, |s| s.1);
         if labels.contains(&offset) {
-            rows.push((line, format!(".L{offset:x}:")));
+            rows.push((0, format!(".L{offset:x}:")));
         }
         rows.push((line, format!("    {}", show(code, instruction, &mut formatter))));
     }

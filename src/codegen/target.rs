@@ -32,15 +32,15 @@ impl Target {
     pub fn new(cpu: Cpu, optimise: bool) -> Result<Self, Error> {
         let mut isa = cranelift_native::builder_with_options(cpu == Cpu::Native)
             .map_err(Error::from_back_end)?;
-        let preset = match cpu {
-            Cpu::Baseline | Cpu::Native => None,
-            Cpu::V2 => Some("x86-64-v2"),
-            Cpu::V3 => Some("x86-64-v3"),
-            Cpu::V4 => Some("x86-64-v4"),
+        // Cranelift's own presets for v3 and v4 leave out AVX.
+        let features: &[&str] = match cpu {
+            Cpu::Baseline | Cpu::Native => &[],
+            Cpu::V2 => &["x86-64-v2"],
+            Cpu::V3 => &["x86-64-v3", "has_avx"],
+            Cpu::V4 => &["x86-64-v4", "has_avx", "has_avx512f"],
         };
-        if let Some(preset) = preset {
-            isa.enable(preset)
-                .map_err(|_| Error(format!("--cpu {preset} needs an x86-64 host")))?;
+        for name in features {
+            isa.enable(name).map_err(|_| Error(format!("--cpu {name} needs an x86-64 host")))?;
         }
         let switch = |on: bool| if on { "true" } else { "false" };
         let mut flags = settings::builder();

@@ -300,9 +300,9 @@ impl Expr {
     pub fn ty(self, type_of: impl Fn(Operand) -> Ty) -> Ty {
         match self {
             Expr::Unary(UnaryOp::Convert(ty), _) | Expr::Load(ty, _) => ty,
-            Expr::Unary(UnaryOp::Bits | UnaryOp::LaneBits | UnaryOp::LaneCount, _) | Expr::Text(_) | Expr::Entry => {
-                Ty::I64
-            }
+            Expr::Unary(UnaryOp::Bits | UnaryOp::LaneBits | UnaryOp::LaneCount, _)
+            | Expr::Text(_)
+            | Expr::Entry => Ty::I64,
             Expr::Unary(UnaryOp::Splat, a) => type_of(a).vector(),
             Expr::Unary(UnaryOp::Lane(_), a) => type_of(a).scalar(),
             Expr::Copy(a) | Expr::Unary(_, a) | Expr::Binary(_, a, _) | Expr::Select(_, a, _) => {

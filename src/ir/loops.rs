@@ -104,10 +104,6 @@ impl Loops {
         self.innermost.get(block.index())?.map(|id| &self.all[id])
     }
 
-    pub fn parent(&self, of: &Loop) -> Option<&Loop> {
-        of.parent.map(|id| &self.all[id])
-    }
-
     /// The blocks that jump back to the header.
     pub fn latches<'a>(&'a self, of: &'a Loop) -> impl Iterator<Item = BlockId> + 'a {
         self.cfg.preds(of.header).iter().copied().filter(|&pred| self.contains(of, pred))

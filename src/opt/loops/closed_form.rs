@@ -74,7 +74,8 @@ impl Plan {
         }
         let (mut counters, mut needs_whole_round) = (Vec::new(), false);
         for var in candidate.carried() {
-            if let Some((op, amount)) = candidate.update_of(function, var).and_then(|u| u.as_step()) {
+            if let Some((op, amount)) = candidate.update_of(function, var).and_then(|u| u.as_step())
+            {
                 let unit = unit_of(amount).ok_or("a step is a fraction that rounds")?;
                 counters.push(Counter { var, op, amount, unit });
             } else if candidate.overwrites(function, var) {
@@ -114,7 +115,9 @@ impl Plan {
         let mut rounds = None;
         for (test, &first) in self.tests.iter().zip(&firsts) {
             let estimate = self.estimate(builder, guard, test, first);
-            rounds = Some(rounds.map_or(estimate, |least| builder.binary(BinaryOp::Min, least, estimate)));
+            rounds = Some(
+                rounds.map_or(estimate, |least| builder.binary(BinaryOp::Min, least, estimate)),
+            );
         }
         let rounds = rounds.expect("a plan has a test");
         // The count, and one less, must be exact themselves.
@@ -138,11 +141,20 @@ impl Plan {
             }
         }
         let values = if self.needs_whole_round { lasts } else { ends };
-        self.counters.iter().zip(values).for_each(|(counter, value)| builder.set(counter.var, value));
+        self.counters
+            .iter()
+            .zip(values)
+            .for_each(|(counter, value)| builder.set(counter.var, value));
     }
 
     /// About how many rounds pass `test`: a whole number of at least 2, or infinity.
-    fn estimate(&self, builder: &mut Builder, guard: &Guard, test: &Test, first: [Operand; 2]) -> Operand {
+    fn estimate(
+        &self,
+        builder: &mut Builder,
+        guard: &Guard,
+        test: &Test,
+        first: [Operand; 2],
+    ) -> Operand {
         let [left, right] = [0, 1].map(|side| self.slope(builder, &test.sides[side]));
         let closing = builder.binary(Sub, left, right);
         let gap = builder.binary(Sub, first[1], first[0]);
@@ -219,7 +231,11 @@ impl Test {
 }
 
 /// Follows one round, and gives the tests on which it depends whether there is another.
-fn find_tests(function: &Function, candidate: &Candidate, counters: &[Counter]) -> Result<Vec<Test>, Refusal> {
+fn find_tests(
+    function: &Function,
+    candidate: &Candidate,
+    counters: &[Counter],
+) -> Result<Vec<Test>, Refusal> {
     const UNKNOWN_TEST: Refusal = "a test is not a comparison of a counter with a bound";
     let starts = counters.iter().enumerate().map(|(i, c)| (c.var, Track::Moving(i, Vec::new())));
     let mut tracks: FxHashMap<Var, Track> = starts.collect();
@@ -234,7 +250,9 @@ fn find_tests(function: &Function, candidate: &Candidate, counters: &[Counter]) 
             comparisons.remove(&var);
             let result = match expr {
                 Expr::Copy(a) => track(a),
-                Expr::Binary(op, a, b) => track(a).zip(track(b)).and_then(|(a, b)| combine(op, a, b)),
+                Expr::Binary(op, a, b) => {
+                    track(a).zip(track(b)).and_then(|(a, b)| combine(op, a, b))
+                }
                 Expr::Compare(cond, a, b) if function.ty(a).is_float() => {
                     let sides = track(a).zip(track(b));
                     comparisons.extend(sides.map(|(a, b)| (var, Test { cond, sides: [a, b] })));
@@ -250,15 +268,19 @@ fn find_tests(function: &Function, candidate: &Candidate, counters: &[Counter]) 
         let Some((test, stays_if)) = exit.filter(|exit| !candidate.is_invariant(exit.0)) else {
             continue;
         };
-        let mut test = test.as_var().and_then(|var| comparisons.remove(&var)).ok_or(UNKNOWN_TEST)?;
+        let mut test =
+            test.as_var().and_then(|var| comparisons.remove(&var)).ok_or(UNKNOWN_TEST)?;
         // Where NaN makes the opposite test differ, it fails, and the plain loop runs.
         test.cond = if stays_if { test.cond } else { test.cond.opposite() };
         // The difference of two rounded values may waver; that of two exact counters cannot.
         let is_exact = |counter: usize, operations: &[_]| {
-            operations.is_empty() || operations == [(counters[counter].op, counters[counter].amount, false)]
+            operations.is_empty()
+                || operations == [(counters[counter].op, counters[counter].amount, false)]
         };
         let moves_one_way = match &test.sides {
-            [Track::Moving(a, on_a), Track::Moving(b, on_b)] => is_exact(*a, on_a) && is_exact(*b, on_b),
+            [Track::Moving(a, on_a), Track::Moving(b, on_b)] => {
+                is_exact(*a, on_a) && is_exact(*b, on_b)
+            }
             [Track::Fixed(_), Track::Fixed(_)] => false,
             _ => true,
         };
@@ -274,7 +296,9 @@ fn find_tests(function: &Function, candidate: &Candidate, counters: &[Counter]) 
 fn combine(op: BinaryOp, a: Track, b: Track) -> Option<Track> {
     let (counter, mut operations, other, reversed) = match (op, a, b) {
         (Add | Sub | Mul | Div, Track::Moving(counter, done), Track::Fixed(other))
-        | (Add | Mul, Track::Fixed(other), Track::Moving(counter, done)) => (counter, done, other, false),
+        | (Add | Mul, Track::Fixed(other), Track::Moving(counter, done)) => {
+            (counter, done, other, false)
+        }
         (Sub, Track::Fixed(other), Track::Moving(counter, done)) => (counter, done, other, true),
         _ => return None,
     };

@@ -75,7 +75,8 @@ impl Diamond {
         let after = targets.map(|id| match function[id].exit {
             Exit::Jump(next) if cfg.preds(id).len() == 1 && function[id].role == Role::Normal => {
                 let insts = &function[id].insts;
-                (insts.len() <= LONGEST_ARM && insts.iter().all(|i| is_cheap(&i.op))).then_some(next)
+                (insts.len() <= LONGEST_ARM && insts.iter().all(|i| is_cheap(&i.op)))
+                    .then_some(next)
             }
             _ => None,
         });
@@ -151,14 +152,18 @@ impl Diamond {
 
     /// The one assignment, if the diamond picks the lesser or greater of two floats.
     fn extreme(&self, function: &Function) -> Option<(Var, Expr)> {
-        let (var, yes, no) = match (&self.assignments(function, 0)[..], &self.assignments(function, 1)[..]) {
-            (&[(var, Expr::Copy(yes))], []) => (var, yes, var.into()),
-            ([], &[(var, Expr::Copy(no))]) => (var, var.into(), no),
-            (&[(var, Expr::Copy(yes))], &[(other, Expr::Copy(no))]) if var == other => (var, yes, no),
-            _ => return None,
-        };
+        let (var, yes, no) =
+            match (&self.assignments(function, 0)[..], &self.assignments(function, 1)[..]) {
+                (&[(var, Expr::Copy(yes))], []) => (var, yes, var.into()),
+                ([], &[(var, Expr::Copy(no))]) => (var, var.into(), no),
+                (&[(var, Expr::Copy(yes))], &[(other, Expr::Copy(no))]) if var == other => {
+                    (var, yes, no)
+                }
+                _ => return None,
+            };
         let (cond, a, b) = self.comparison;
-        let cond = [(cond, a, b), (cond.swapped(), b, a)].into_iter().find(|c| (c.1, c.2) == (yes, no));
+        let cond =
+            [(cond, a, b), (cond.swapped(), b, a)].into_iter().find(|c| (c.1, c.2) == (yes, no));
         // `<=` and `>=` differ from min and max for NaN, and between 0.0 and -0.0.
         let op = match cond?.0 {
             Cond::Lt => BinaryOp::Min,

@@ -52,7 +52,8 @@ fn plan(function: &Function, candidate: &Candidate) -> Result<(Vec<Var>, Vec<Dia
         expr.reads().chain([var]).for_each(|var| used.insert(var));
     }
     let diamond = |&head: &BlockId| Diamond::at(function, &candidate.loops.cfg, head);
-    let pays = |d: &Diamond| candidate.contains(d.join()) && d.is_erratic(function, candidate.blocks);
+    let pays =
+        |d: &Diamond| candidate.contains(d.join()) && d.is_erratic(function, candidate.blocks);
     let diamonds: Vec<_> = candidate.blocks.iter().filter_map(diamond).filter(pays).collect();
     used.keep_only(candidate.liveness.at_start(candidate.header));
     let inputs: Vec<_> = used.iter().filter(|&var| function.ty(var).is_float()).collect();
@@ -98,13 +99,17 @@ fn apply(function: &mut Function, candidate: &Candidate, inputs: &[Var], diamond
         builder.function[id].insts.clear();
         builder.switch_to(id);
         if id == copies[&header] {
-            let carried = candidate.carried().map(|var| (var, integers.twin(builder.function, var)));
+            let carried =
+                candidate.carried().map(|var| (var, integers.twin(builder.function, var)));
             let carried: Vec<_> = carried.collect();
             saved.extend(carried.into_iter().map(|(var, twin)| (var, builder.snapshot(twin))));
         }
         for inst in &block.insts {
             builder.line = inst.line;
-            inst.op.as_pure().into_iter().for_each(|(var, e)| integers.assign(&mut builder, var, e));
+            inst.op
+                .as_pure()
+                .into_iter()
+                .for_each(|(var, e)| integers.assign(&mut builder, var, e));
         }
         builder.line = block.exit_line;
         integers.check(&mut builder, restart);
@@ -120,7 +125,9 @@ fn apply(function: &mut Function, candidate: &Candidate, inputs: &[Var], diamond
             if !is_new(to) && to != header {
                 let edge = builder.function.split_edge(from, to);
                 builder.switch_to(edge);
-                for var in candidate.liveness.at_start(to).iter().filter(|&v| !candidate.is_invariant(v)) {
+                for var in
+                    candidate.liveness.at_start(to).iter().filter(|&v| !candidate.is_invariant(v))
+                {
                     let twin = integers.twin(builder.function, var);
                     restore(&mut builder, var, twin.into());
                 }
@@ -159,13 +166,18 @@ impl Integers {
             Some(value) => Const::int(value as i64).into(),
             None => operand.map_var(|var| self.twin(builder.function, var)),
         });
-        let as_select = |builder: &mut Builder, cond, a, b| Expr::Select(builder.compare(cond, a, b), a, b);
+        let as_select =
+            |builder: &mut Builder, cond, a, b| Expr::Select(builder.compare(cond, a, b), a, b);
         match expr {
-            Expr::Unary(UnaryOp::Convert(_), test) => expr = Expr::Unary(UnaryOp::Convert(Ty::I64), test),
+            Expr::Unary(UnaryOp::Convert(_), test) => {
+                expr = Expr::Unary(UnaryOp::Convert(Ty::I64), test)
+            }
             Expr::Binary(BinaryOp::Min, a, b) => expr = as_select(builder, Cond::Lt, a, b),
             Expr::Binary(BinaryOp::Max, a, b) => expr = as_select(builder, Cond::Gt, a, b),
             // Zero times a negative number is -0.0, so a negative factor counts as out of range.
-            Expr::Binary(BinaryOp::Mul, a, b) => [a, b].into_iter().for_each(|f| self.note(builder, f)),
+            Expr::Binary(BinaryOp::Mul, a, b) => {
+                [a, b].into_iter().for_each(|f| self.note(builder, f))
+            }
             _ => {}
         }
         let twin = self.twin(builder.function, var);

@@ -27,7 +27,9 @@ fn with_preheaders(function: &mut Function) -> Loops {
         if !matches!(entries[..], [only] if matches!(function[only].exit, Exit::Jump(_))) {
             let preheader = function.split_edge(entries[0], natural.header);
             function[preheader].role = function[natural.header].role;
-            entries.iter().for_each(|&from| function[from].exit.redirect(natural.header, preheader));
+            entries
+                .iter()
+                .for_each(|&from| function[from].exit.redirect(natural.header, preheader));
         }
     }
     if function.blocks.len() == count { loops } else { Loops::new(function) }

@@ -20,7 +20,9 @@ pub(in crate::opt) fn run(function: &mut Function, report: &mut Report) {
             continue;
         }
         for latch in loops.latches(natural) {
-            if function[latch].exit == Exit::Jump(natural.header) && report.grow(header.size()).is_ok() {
+            if function[latch].exit == Exit::Jump(natural.header)
+                && report.grow(header.size()).is_ok()
+            {
                 let latch = &mut function[latch];
                 latch.insts.extend_from_slice(&header.insts);
                 (latch.exit, latch.exit_line) = (header.exit.clone(), header.exit_line);

@@ -16,7 +16,7 @@ const LARGEST_LOOP: usize = 1500;
 
 pub(in crate::opt) fn run(function: &mut Function, report: &mut Report) {
     let loops = super::with_preheaders(function);
-    let has_cold_path = |l| loops.blocks(l).iter().any(|&b| function[b].role == Role::Cold);
+    let has_cold_path = |l: &Loop| loops.blocks(l).iter().any(|&b| function[b].role == Role::Cold);
     let mut chosen = loops.outermost_where(|natural| {
         natural.size <= LARGEST_LOOP
             && function[natural.header].role == Role::Normal
@@ -34,7 +34,8 @@ pub(in crate::opt) fn run(function: &mut Function, report: &mut Report) {
         let hot = hot_blocks(function, &loops, natural, None);
         let is_tag = |var: &Var| function.vars[var.index()].is_tag;
         let tags = liveness.at_start(natural.header).iter().filter(is_tag);
-        let mut wanted: Vec<_> = tags.map(|t| (t, usual_values(function, &loops, natural, t))).collect();
+        let mut wanted: Vec<_> =
+            tags.map(|t| (t, usual_values(function, &loops, natural, t))).collect();
         wanted.retain(|&(_, values)| values != 0 && values != u64::MAX);
         let gains = !wanted.is_empty() || hot.len() < loops.blocks(natural).len();
         if gains && report.grow(natural.size).is_ok() {
@@ -57,7 +58,12 @@ fn avoiding_cold(function: &Function, block: BlockId) -> Option<(Var, u64)> {
 }
 
 /// The blocks that a round reaches without a cold block, and without writing `unwritten`.
-fn hot_blocks(function: &Function, loops: &Loops, of: &Loop, unwritten: Option<Var>) -> Vec<BlockId> {
+fn hot_blocks(
+    function: &Function,
+    loops: &Loops,
+    of: &Loop,
+    unwritten: Option<Var>,
+) -> Vec<BlockId> {
     let (mut seen, mut pending, mut hot) = (FxHashSet::default(), vec![of.header], Vec::new());
     while let Some(block) = pending.pop() {
         let is_hot = loops.contains(of, block) && function[block].role != Role::Cold;

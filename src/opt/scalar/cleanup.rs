@@ -15,7 +15,8 @@ pub(in crate::opt) fn run(function: &mut Function) {
             && cfg.preds(next).len() == 1
         {
             let empty = Block::empty(Exit::Unreachable, Role::Normal);
-            let Block { insts, exit, exit_line, .. } = std::mem::replace(&mut function[next], empty);
+            let Block { insts, exit, exit_line, .. } =
+                std::mem::replace(&mut function[next], empty);
             let merged = &mut function[block];
             merged.insts.extend(insts);
             (merged.exit, merged.exit_line) = (exit, exit_line);

@@ -11,7 +11,9 @@ pub(super) fn fold(expr: Expr) -> Expr {
         Expr::Unary(op, Known(a)) => unary(op, a),
         Expr::Binary(op, Known(a), Known(b)) => binary(op, a, b),
         Expr::Binary(op, a, Known(b)) => return with_constant(op, a, b).unwrap_or(expr),
-        Expr::Binary(op, Known(a), b) if commutes(op) => return fold(Expr::Binary(op, b, Known(a))),
+        Expr::Binary(op, Known(a), b) if commutes(op) => {
+            return fold(Expr::Binary(op, b, Known(a)));
+        }
         Expr::Compare(cond, Known(a), Known(b)) => {
             let holds = match a.as_float().zip(b.as_float()) {
                 Some((a, b)) => cond.holds(a, b),
@@ -30,7 +32,9 @@ pub(super) fn fold(expr: Expr) -> Expr {
             Some(Const::bool(result.is_none()))
         }
         // Kept in step with the operation itself, so that the two still make one instruction.
-        Expr::Overflows(op, Known(a), b) if commutes(op) => return Expr::Overflows(op, b, Known(a)),
+        Expr::Overflows(op, Known(a), b) if commutes(op) => {
+            return Expr::Overflows(op, b, Known(a));
+        }
         Expr::Select(Known(test), a, b) => return Expr::Copy(if test.bits != 0 { a } else { b }),
         Expr::Select(_, a, b) if a == b => return Expr::Copy(a),
         _ => None,
@@ -50,7 +54,9 @@ fn unary(op: UnaryOp, a: Const) -> Option<Const> {
         (UnaryOp::Convert(Ty::I64), Ty::Bool) | (UnaryOp::Bits, _) => Const::int(a.bits as i64),
         (UnaryOp::Convert(Ty::I64), _) => Const::int(a.as_float()? as i64),
         // Straight to f32: by way of f64 it would be rounded twice.
-        (UnaryOp::Convert(Ty::F32), Ty::I64) => Const::float(Ty::F32, (a.bits as i64 as f32).into()),
+        (UnaryOp::Convert(Ty::F32), Ty::I64) => {
+            Const::float(Ty::F32, (a.bits as i64 as f32).into())
+        }
         (UnaryOp::Convert(ty), Ty::Bool | Ty::I64) => Const::float(ty, a.bits as i64 as f64),
         (UnaryOp::Splat, _) => Const { ty: a.ty.vector(), ..a },
         (UnaryOp::Lane(_), ty) => Const { ty, ..a },

@@ -101,7 +101,8 @@ pub(in crate::opt) fn run(function: &mut Function) {
                 }
                 Some(old) => {
                     let is_tag = |var: Var| function.vars[var.index()].is_tag;
-                    let join = |&(v, old): &(Var, Fact)| Some((v, old.either(fact(v)?, is_tag(v))?));
+                    let join =
+                        |&(v, old): &(Var, Fact)| Some((v, old.either(fact(v)?, is_tag(v))?));
                     old.iter().filter_map(join).collect()
                 }
             };
@@ -118,7 +119,9 @@ pub(in crate::opt) fn run(function: &mut Function) {
         let mut insts = std::mem::take(&mut function[id].insts);
         for inst in &mut insts {
             inst.op.map_operands(|operand| state.resolve(operand));
-            if let (Some(simpler), Op::Assign(_, expr)) = (state.step(function, &inst.op), &mut inst.op) {
+            if let (Some(simpler), Op::Assign(_, expr)) =
+                (state.step(function, &inst.op), &mut inst.op)
+            {
                 *expr = simpler;
             }
         }
@@ -184,7 +187,9 @@ impl State {
             return block.exit.targets().iter().map(|&target| (target, [None; 2])).collect();
         };
         let test = match self.resolve(test) {
-            Operand::Const(known) => return vec![(targets[usize::from(known.bits == 0)], [None; 2])],
+            Operand::Const(known) => {
+                return vec![(targets[usize::from(known.bits == 0)], [None; 2])];
+            }
             Operand::Var(test) => test,
         };
         let tag_test = TagTest::ending(function, block).filter(|found| found.tag != test);

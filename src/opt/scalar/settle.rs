@@ -35,7 +35,8 @@ pub(in crate::opt) fn run(function: &mut Function) {
     let mut set_in: Vec<Option<BlockId>> = vec![None; function.vars.len()];
     let mut still_read = VarSet::default();
     for &id in &order {
-        let is_set = |set_in: Option<BlockId>| set_in.is_some_and(|at| dominators.dominates(at, id));
+        let is_set =
+            |set_in: Option<BlockId>| set_in.is_some_and(|at| dominators.dominates(at, id));
         let mut read = |operand: Operand, set_in: &[Option<BlockId>]| {
             operand.map_var(|var| match given[var.index()] {
                 Given::Only(constant) if is_set(set_in[var.index()]) => Operand::Const(constant),
@@ -56,6 +57,8 @@ pub(in crate::opt) fn run(function: &mut Function) {
         function[id].exit.map_operand(|operand| read(operand, &set_in));
     }
     for block in &mut function.blocks {
-        block.insts.retain(|inst| !matches!(inst.op, Op::Assign(var, _) if !still_read.contains(var)));
+        block
+            .insts
+            .retain(|inst| !matches!(inst.op, Op::Assign(var, _) if !still_read.contains(var)));
     }
 }

@@ -71,7 +71,9 @@ impl Equations {
             },
             Expr::Copy(_) | Expr::Text(_) => expr,
             _ if steps(expr) => expr,
-            Expr::Compare(cond, a, Operand::Const(b)) if let Some(test) = self.truth(function, a) => {
+            Expr::Compare(cond, a, Operand::Const(b))
+                if let Some(test) = self.truth(function, a) =>
+            {
                 let bound = b.as_float().unwrap_or(b.bits as i64 as f64);
                 match [0.0, 1.0].map(|value| cond.holds(value, bound)) {
                     [false, true] => Expr::Copy(test),
@@ -88,7 +90,8 @@ impl Equations {
 
     fn record(&mut self, op: &Op) {
         for &written in op.writes() {
-            self.0.retain(|&(var, expr)| var != written && expr.reads().all(|read| read != written));
+            self.0
+                .retain(|&(var, expr)| var != written && expr.reads().all(|read| read != written));
         }
         if let Some((var, expr)) = op.as_pure()
             && expr.reads().all(|read| read != var)

@@ -20,7 +20,8 @@ pub(in crate::opt) fn run(function: &mut Function) {
     let mut merged: Vec<u32> = (0..origins.len() as u32).collect();
     let mut current = vec![0; function.vars.len()];
     for &id in &cfg.order {
-        let names_at_start = |block| liveness.at_start(block).iter().zip(first_name[block.index()]..);
+        let names_at_start =
+            |block| liveness.at_start(block).iter().zip(first_name[block.index()]..);
         names_at_start(id).for_each(|(var, name)| current[var.index()] = name);
         let block = &mut function[id];
         for inst in &mut block.insts {

@@ -1,7 +1,9 @@
 //! The variables whose value in each round of a batch is known before the batch runs.
 
 use super::lanes::{Lanes, Values};
-use crate::ir::{BinaryOp, Block, BlockId, Builder, Cond, Const, Exit, Expr, Function, Op, Operand};
+use crate::ir::{
+    BinaryOp, Block, BlockId, Builder, Cond, Const, Exit, Expr, Function, Op, Operand,
+};
 use crate::ir::{Ty, UnaryOp, Var};
 use crate::opt::loops::Refusal;
 use crate::opt::loops::candidate::{Candidate, Update};
@@ -45,7 +47,8 @@ pub(super) struct Counters {
 impl Counters {
     pub fn find(function: &Function, candidate: &Candidate) -> Result<Self, Refusal> {
         let updates = candidate.carried().filter_map(|var| candidate.update_of(function, var));
-        let all: Vec<_> = updates.map(|update| Counter { update, kind: kind(candidate, update) }).collect();
+        let all: Vec<_> =
+            updates.map(|update| Counter { update, kind: kind(candidate, update) }).collect();
         let ty = function.ty(all.first().ok_or("it has no float counter")?.update.var);
         let mut counters = Self { ty, all, limits: Vec::new() };
         let limit = |&block: &BlockId| counters.limit_at(function, candidate, block);
@@ -53,12 +56,18 @@ impl Counters {
         Ok(counters)
     }
 
-    fn limit_at(&self, function: &Function, candidate: &Candidate, block: BlockId) -> Option<Limit> {
+    fn limit_at(
+        &self,
+        function: &Function,
+        candidate: &Candidate,
+        block: BlockId,
+    ) -> Option<Limit> {
         let (test, stays_if) = candidate.exit_test(function, block)?;
         let (test, insts) = (test.as_var()?, &function[block].insts);
         let place = insts.iter().rposition(|inst| inst.op.writes().contains(&test))?;
         let Op::Assign(_, Expr::Compare(cond, a, b)) = insts[place].op else { return None };
-        let (cond, var, bound) = if candidate.is_invariant(a) { (cond.swapped(), b, a) } else { (cond, a, b) };
+        let (cond, var, bound) =
+            if candidate.is_invariant(a) { (cond.swapped(), b, a) } else { (cond, a, b) };
         let counter = self.all.iter().position(|counter| var == counter.update.var.into())?;
         let Counter { update, kind: Kind::Exact { op, amount, .. } } = self.all[counter] else {
             return None;
@@ -125,7 +134,8 @@ impl Counters {
                 continue;
             };
             // It started in range, so it can leave only at one end.
-            let (cond, sign) = if (amount > 0.0) == (op == Add) { (Cond::Lt, 1.0) } else { (Cond::Gt, -1.0) };
+            let (cond, sign) =
+                if (amount > 0.0) == (op == Add) { (Cond::Lt, 1.0) } else { (Cond::Gt, -1.0) };
             let edge = Const::float(self.ty, sign * unit * self.ty.exact_limit());
             guard.compare(builder, cond, end, edge.into());
         }
@@ -186,7 +196,9 @@ impl Counters {
                     let group = |group: usize| {
                         let offset = |builder: &mut Builder, lane| match group * per_vector + lane {
                             0 => nothing.into(),
-                            steps => builder.binary(Mul, amount, Const::float(self.ty, steps as f64)),
+                            steps => {
+                                builder.binary(Mul, amount, Const::float(self.ty, steps as f64))
+                            }
                         };
                         let offsets = lanes.in_setup(|builder| gather(builder, per_vector, offset));
                         lanes.builder.binary(op, start, offsets)
@@ -203,7 +215,6 @@ impl Counters {
         };
         self.all.iter().map(spread).unzip()
     }
-
 }
 
 impl Counter {
@@ -224,7 +235,11 @@ fn kind(candidate: &Candidate, update: Update) -> Kind {
 }
 
 /// A vector of `count` floats.
-fn gather(builder: &mut Builder, count: usize, mut lane: impl FnMut(&mut Builder, usize) -> Operand) -> Operand {
+fn gather(
+    builder: &mut Builder,
+    count: usize,
+    mut lane: impl FnMut(&mut Builder, usize) -> Operand,
+) -> Operand {
     let first = lane(builder, 0);
     let start = builder.unary(UnaryOp::Splat, first);
     (1..count).fold(start, |vector, place| {

@@ -7,7 +7,9 @@ use super::counters::Counters;
 use super::lanes::{Lanes, Path, Term};
 use super::{cost, suits_lanes};
 use crate::ir::liveness::VarSet;
-use crate::ir::{BinaryOp, BlockId, Builder, Cond, Const, Expr, Function, Op, Operand, Ty, UnaryOp, Var};
+use crate::ir::{
+    BinaryOp, BlockId, Builder, Cond, Const, Expr, Function, Op, Operand, Ty, UnaryOp, Var,
+};
 use crate::opt::loops::candidate::{Candidate, for_each_loop};
 use crate::opt::loops::whole::Guard;
 use crate::opt::loops::{Refusal, mark_as_fallback};
@@ -53,11 +55,16 @@ impl Plan {
         let (mut totals, mut latest);
         loop {
             blocks = common_path(function, candidate, &blocks).ok_or(refusal)?;
-            let writes = |block: BlockId, var| function[block].writes().any(|written| written == var);
-            let mut others: Vec<_> = candidate.carried().filter(|&var| !counters.contains(var)).collect();
+            let writes =
+                |block: BlockId, var| function[block].writes().any(|written| written == var);
+            let mut others: Vec<_> =
+                candidate.carried().filter(|&var| !counters.contains(var)).collect();
             others.retain(|&var| blocks.iter().any(|&block| writes(block, var)));
-            totals = others.extract_if(.., |&mut var| is_total(function, &blocks, var)).collect::<VarSet>();
-            latest = others.extract_if(.., |&mut var| candidate.overwrites(function, var)).collect();
+            totals = others
+                .extract_if(.., |&mut var| is_total(function, &blocks, var))
+                .collect::<VarSet>();
+            latest =
+                others.extract_if(.., |&mut var| candidate.overwrites(function, var)).collect();
             if others.is_empty() {
                 break;
             }
@@ -66,7 +73,8 @@ impl Plan {
             refusal = "each round needs a result of the one before";
         }
         let is_hit = |to: &BlockId| !blocks.contains(to);
-        let hits = |&b: &BlockId| !counters.is_limit(b) && function[b].exit.targets().iter().any(is_hit);
+        let hits =
+            |&b: &BlockId| !counters.is_limit(b) && function[b].exit.targets().iter().any(is_hit);
         let has_hits = blocks.iter().any(hits);
         if !has_hits && !blocks.iter().any(|&block| counters.is_limit(block)) {
             return Err("nothing ends it");
@@ -98,10 +106,13 @@ impl Plan {
             }
         }
         if self.counters.serial_count() > 0 {
-            (moves, chain) = (moves + LANE_MOVE * self.counters.serial_count() as f64, STEP_LATENCY);
+            (moves, chain) =
+                (moves + LANE_MOVE * self.counters.serial_count() as f64, STEP_LATENCY);
         }
         let per_vector = self.counters.ty.vector().lanes();
-        if f64::max(chain, vector / per_vector as f64 + moves) > 0.85 * f64::max(STEP_LATENCY, scalar) {
+        if f64::max(chain, vector / per_vector as f64 + moves)
+            > 0.85 * f64::max(STEP_LATENCY, scalar)
+        {
             return Err("it would be no faster");
         }
         self.groups = if vector < 8.0 { 8 / per_vector } else { 2 };
@@ -126,7 +137,8 @@ impl Plan {
         let (vars, mut results) = self.counters.spread(&mut lanes);
         let round = lanes.round(candidate.natural, &blocks, Path { mask: None, vars }, None);
         if let Some(pacing) = pacing {
-            let masks: Vec<_> = round.leaving.iter().flat_map(|(_, path)| lanes.mask_of(path)).collect();
+            let masks: Vec<_> =
+                round.leaving.iter().flat_map(|(_, path)| lanes.mask_of(path)).collect();
             pacing.require_no_hit(&mut lanes.builder, &masks, width);
         }
         // Half the limit leaves room for the batch's steps.
@@ -147,7 +159,8 @@ impl Plan {
 
     fn add_terms(&self, lanes: &mut Lanes) {
         let terms = std::mem::take(&mut lanes.terms).into_iter();
-        let (counts, in_order): (Vec<_>, Vec<_>) = terms.partition(|t| self.counts.contains(t.total));
+        let (counts, in_order): (Vec<_>, Vec<_>) =
+            terms.partition(|t| self.counts.contains(t.total));
         for lane in 0..lanes.width() {
             for Term { total, op, values } in &in_order {
                 let term = lanes.extract(values, lane);
@@ -161,7 +174,8 @@ impl Plan {
             };
             let vector = sum(builder, &values);
             let places = 0..self.counters.ty.vector().lanes() as u8;
-            let parts: Vec<_> = places.map(|lane| builder.unary(UnaryOp::Lane(lane), vector)).collect();
+            let parts: Vec<_> =
+                places.map(|lane| builder.unary(UnaryOp::Lane(lane), vector)).collect();
             let steps = sum(builder, &parts);
             builder.assign(total, Expr::Binary(op, total.into(), steps));
         }
@@ -169,7 +183,11 @@ impl Plan {
 }
 
 /// Those of `blocks` that lie on a way round the loop through `blocks` alone.
-fn common_path(function: &Function, candidate: &Candidate, blocks: &[BlockId]) -> Option<Vec<BlockId>> {
+fn common_path(
+    function: &Function,
+    candidate: &Candidate,
+    blocks: &[BlockId],
+) -> Option<Vec<BlockId>> {
     let mut reached = vec![candidate.header];
     for &block in blocks {
         if reached.contains(&block) {
@@ -178,7 +196,12 @@ fn common_path(function: &Function, candidate: &Candidate, blocks: &[BlockId]) -
     }
     let mut path = Vec::new();
     for &block in blocks.iter().rev().filter(|block| reached.contains(block)) {
-        if function[block].exit.targets().iter().any(|to| *to == candidate.header || path.contains(to)) {
+        if function[block]
+            .exit
+            .targets()
+            .iter()
+            .any(|to| *to == candidate.header || path.contains(to))
+        {
             path.push(block);
         }
     }
@@ -190,7 +213,9 @@ fn common_path(function: &Function, candidate: &Candidate, blocks: &[BlockId]) -
 fn as_term(op: &Op, total: Var) -> Option<(BinaryOp, Operand)> {
     let own = Operand::from(total);
     match op.as_pure().filter(|found| found.0 == total)?.1 {
-        Expr::Binary(op @ (Add | Sub | Mul), a, term) if a == own && term != own => Some((op, term)),
+        Expr::Binary(op @ (Add | Sub | Mul), a, term) if a == own && term != own => {
+            Some((op, term))
+        }
         Expr::Binary(op @ (Add | Mul), term, b) if b == own && term != own => Some((op, term)),
         _ => None,
     }
@@ -201,7 +226,8 @@ fn ops<'a>(function: &'a Function, blocks: &'a [BlockId]) -> impl Iterator<Item 
 }
 
 fn is_total(function: &Function, blocks: &[BlockId], var: Var) -> bool {
-    let mut mentions = ops(function, blocks).filter(|op| op.reads(var) || op.writes().contains(&var));
+    let mut mentions =
+        ops(function, blocks).filter(|op| op.reads(var) || op.writes().contains(&var));
     mentions.all(|op| as_term(op, var).is_some())
 }
 
@@ -210,13 +236,14 @@ fn is_count(function: &Function, blocks: &[BlockId], var: Var) -> bool {
     let steps: Vec<_> = ops(function, blocks).filter_map(|op| as_term(op, var)).collect();
     match steps[..] {
         [(Add | Sub, Operand::Var(term))] => {
-            let is_truth = |op: &Op| matches!(op, Op::Assign(_, Expr::Unary(UnaryOp::Convert(_), _)));
+            let is_truth =
+                |op: &Op| matches!(op, Op::Assign(_, Expr::Unary(UnaryOp::Convert(_), _)));
             let mut writes = function.blocks.iter().flat_map(|block| &block.insts);
             writes.all(|inst| !inst.op.writes().contains(&term) || is_truth(&inst.op))
         }
-        [(Add | Sub, step)] => {
-            step.as_float().is_some_and(|step| step.fract() == 0.0 && step.abs() <= LARGEST_COUNT_STEP)
-        }
+        [(Add | Sub, step)] => step
+            .as_float()
+            .is_some_and(|step| step.fract() == 0.0 && step.abs() <= LARGEST_COUNT_STEP),
         _ => false,
     }
 }
@@ -262,7 +289,8 @@ impl Pacing {
     }
 
     fn require_no_hit(&self, builder: &mut Builder, masks: &[Operand], width: usize) {
-        let any = masks[1..].iter().fold(masks[0], |any, &mask| builder.binary(BinaryOp::Or, any, mask));
+        let any =
+            masks[1..].iter().fold(masks[0], |any, &mask| builder.binary(BinaryOp::Or, any, mask));
         let bits = builder.unary(UnaryOp::LaneBits, any);
         let none = builder.compare(Cond::Eq, bits, Const::int(0));
         builder.require(none, self.hit);

@@ -6,7 +6,9 @@
 
 use crate::ir::liveness::VarSet;
 use crate::ir::loops::Loop;
-use crate::ir::{BinaryOp, Block, BlockId, Builder, Cond, Const, Exit, Expr, Operand, Ty, UnaryOp, Var};
+use crate::ir::{
+    BinaryOp, Block, BlockId, Builder, Cond, Const, Exit, Expr, Operand, Ty, UnaryOp, Var,
+};
 use crate::opt::loops::candidate::Candidate;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -160,15 +162,24 @@ impl<'a> Lanes<'a> {
     /// Sets `var` from a lane of [`Lanes::as_floats`].
     pub fn set_from_float(&mut self, var: Var, value: Operand) {
         match self.builder.function.ty(var) {
-            Ty::Bool => self.builder.assign(var, Expr::Compare(Cond::Ne, value, Const::zero(self.ty).into())),
+            Ty::Bool => self
+                .builder
+                .assign(var, Expr::Compare(Cond::Ne, value, Const::zero(self.ty).into())),
             _ => self.builder.set(var, value),
         }
     }
 
     /// Runs the `blocks` of `home`, which start with its header and are in its order.
-    pub fn round(&mut self, home: &Loop, blocks: &[(BlockId, Block)], start: Path, staying: Option<Values>) -> Round {
+    pub fn round(
+        &mut self,
+        home: &Loop,
+        blocks: &[(BlockId, Block)],
+        start: Path,
+        staying: Option<Values>,
+    ) -> Round {
         let loops = self.candidate.loops;
-        let mut arriving: BTreeMap<BlockId, Vec<Path>> = BTreeMap::from([(home.header, vec![start])]);
+        let mut arriving: BTreeMap<BlockId, Vec<Path>> =
+            BTreeMap::from([(home.header, vec![start])]);
         let mut round = Round { end: None, leaving: Vec::new(), staying };
         for (place, (id, block)) in blocks.iter().enumerate() {
             // An inner loop's blocks are run with its header, so nothing arrives at them.
@@ -180,7 +191,12 @@ impl<'a> Lanes<'a> {
             let edges = match loops.innermost(*id).filter(|inner| inner.header != home.header) {
                 Some(inner) => {
                     let entering = self.both(&round.staying, &path.mask);
-                    self.inner_loop(inner, &blocks[place..][..loops.blocks(inner).len()], path, entering)
+                    self.inner_loop(
+                        inner,
+                        &blocks[place..][..loops.blocks(inner).len()],
+                        path,
+                        entering,
+                    )
                 }
                 None => self.block(block, path),
             };
@@ -238,13 +254,17 @@ impl<'a> Lanes<'a> {
             let operands: Vec<_> = expr.operands().map(|a| (a, self.read(&path, a))).collect();
             let vector = self.ty.vector();
             let in_group = |group: usize| {
-                let lanes_of = |a| operands.iter().find(|found| found.0 == a).map_or(a, |f| f.1[group]);
+                let lanes_of =
+                    |a| operands.iter().find(|found| found.0 == a).map_or(a, |f| f.1[group]);
                 match expr.map(lanes_of) {
-                    Expr::Unary(UnaryOp::Convert(_), mask) => Expr::Unary(UnaryOp::Convert(vector), mask),
+                    Expr::Unary(UnaryOp::Convert(_), mask) => {
+                        Expr::Unary(UnaryOp::Convert(vector), mask)
+                    }
                     same => same,
                 }
             };
-            let values = if let Expr::Copy(_) = expr { operands[0].1.clone() } else { self.each(in_group) };
+            let values =
+                if let Expr::Copy(_) = expr { operands[0].1.clone() } else { self.each(in_group) };
             path.vars.insert(var, values);
         }
         self.builder.line = block.exit_line;
@@ -291,7 +311,8 @@ impl<'a> Lanes<'a> {
     ) -> Vec<(BlockId, Path, Option<Values>)> {
         let Candidate { loops, liveness, .. } = self.candidate;
         let written: VarSet = blocks.iter().flat_map(|block| block.1.writes()).collect();
-        let changed_at = |block| liveness.at_start(block).iter().filter(|&var| written.contains(var));
+        let changed_at =
+            |block| liveness.at_start(block).iter().filter(|&var| written.contains(var));
         let mut start = Path { mask: None, ..outside.clone() };
         for var in changed_at(inner.header) {
             let values = self.read(&outside, var.into());

@@ -16,12 +16,14 @@ fn suits_lanes(function: &Function, block: &Block, ty: Ty) -> bool {
     let suits = |op: &Op| match op.as_pure() {
         Some((var, expr)) => {
             let mut types = expr.operands().chain([var.into()]).map(|a| function.ty(a));
-            let compares_truths = matches!(expr, Expr::Compare(_, a, _) if function.ty(a) == Ty::Bool);
+            let compares_truths =
+                matches!(expr, Expr::Compare(_, a, _) if function.ty(a) == Ty::Bool);
             types.all(|found| found == ty || found == Ty::Bool) && !compares_truths
         }
         None => false,
     };
-    matches!(block.exit, Exit::Jump(_) | Exit::Branch(..)) && block.insts.iter().all(|i| suits(&i.op))
+    matches!(block.exit, Exit::Jump(_) | Exit::Branch(..))
+        && block.insts.iter().all(|i| suits(&i.op))
 }
 
 /// About how many cycles of a processor's float units the operation takes up.

@@ -40,7 +40,11 @@ pub(in crate::opt) fn run(function: &mut Function, report: &mut Report) {
     });
 }
 
-fn find_opening(function: &Function, candidate: &Candidate, counters: &Counters) -> Result<Vec<BlockId>, Refusal> {
+fn find_opening(
+    function: &Function,
+    candidate: &Candidate,
+    counters: &Counters,
+) -> Result<Vec<BlockId>, Refusal> {
     let loops = candidate.loops;
     let inner_loop = |block| loops.innermost(block).filter(|home| home.header != candidate.header);
     if candidate.blocks.iter().any(|&block| function[block].role == Role::Fallback) {
@@ -48,13 +52,15 @@ fn find_opening(function: &Function, candidate: &Candidate, counters: &Counters)
     }
     let suits = |block: BlockId| {
         let mut needs_earlier = false;
-        function[block].for_each_var(|var| needs_earlier |= candidate.carries(var) && !counters.contains(var));
+        function[block]
+            .for_each_var(|var| needs_earlier |= candidate.carries(var) && !counters.contains(var));
         !needs_earlier && suits_lanes(function, &function[block], counters.ty)
     };
     let (mut reached, mut open) = (vec![candidate.header], Vec::new());
     for &block in candidate.blocks {
         let whole_loop = inner_loop(block).map_or(&[][..], |inner| loops.blocks(inner));
-        if reached.contains(&block) && suits(block) && whole_loop.iter().all(|&other| suits(other)) {
+        if reached.contains(&block) && suits(block) && whole_loop.iter().all(|&other| suits(other))
+        {
             reached.extend(function[block].exit.targets());
             open.push(block);
         }
@@ -69,18 +75,26 @@ fn find_opening(function: &Function, candidate: &Candidate, counters: &Counters)
     }
     opening.reverse();
     if opening.is_empty() {
-        return Err("its inner loop needs more than counters, or does more than compute with floats");
+        return Err(
+            "its inner loop needs more than counters, or does more than compute with floats",
+        );
     }
     Ok(opening)
 }
 
 /// Gives the number of rounds in a batch.
-fn apply(function: &mut Function, candidate: &Candidate, counters: &Counters, opening: &[BlockId]) -> usize {
+fn apply(
+    function: &mut Function,
+    candidate: &Candidate,
+    counters: &Counters,
+    opening: &[BlockId],
+) -> usize {
     let (ty, header) = (counters.ty, candidate.header);
     let width = GROUPS * ty.vector().lanes();
     let blocks = counters.without_limits(function, opening);
     let int = |value: i64| Operand::from(Const::int(value));
-    let is_search = candidate.loops.exits(function, candidate.natural).iter().any(|e| !counters.is_limit(e.0));
+    let is_search =
+        candidate.loops.exits(function, candidate.natural).iter().any(|e| !counters.is_limit(e.0));
     // `rest` and `credit` keep their values from one run of the loop to the next.
     let [waiting, rest, credit, fuel] = [(); 4].map(|()| function.new_var(Ty::I64));
     let mut builder = candidate.intercept(function);
@@ -105,7 +119,11 @@ fn apply(function: &mut Function, candidate: &Candidate, counters: &Counters, op
     builder.assign(rest, Expr::Binary(BinaryOp::Sub, rest.into(), int(1)));
     let rests = builder.compare(Cond::Ge, rest, int(0));
     builder.leave_if(rests, header);
-    counters.require_start(&mut builder, &Guard { whole: candidate.whole, otherwise: header }, width);
+    counters.require_start(
+        &mut builder,
+        &Guard { whole: candidate.whole, otherwise: header },
+        width,
+    );
     builder.set(fuel, int(FUEL));
 
     let mut lanes = Lanes::new(builder, candidate, ty, GROUPS);
@@ -132,7 +150,8 @@ fn settle_credit(builder: &mut Builder, credit: Var, rest: Var) {
     let is_full = builder.compare(Cond::Gt, left, Const::int(MOST_CREDIT));
     let capped = builder.select(is_full, Const::int(MOST_CREDIT), left);
     builder.assign(credit, Expr::Select(is_spent, Const::int(0).into(), capped));
-    builder.assign(rest, Expr::Select(is_spent, Const::int(LONG_REST).into(), Const::int(0).into()));
+    builder
+        .assign(rest, Expr::Select(is_spent, Const::int(LONG_REST).into(), Const::int(0).into()));
 }
 
 /// Where the frame holds each lane's variables, and the number of the end that it came to.
@@ -144,7 +163,11 @@ struct Results {
 impl Results {
     fn store(lanes: &mut Lanes, candidate: &Candidate, ends: &[(BlockId, Path)]) -> Self {
         let needed_at = |(to, path): &(BlockId, Path)| -> Vec<Var> {
-            path.vars.keys().copied().filter(|&var| candidate.liveness.at_start(*to).contains(var)).collect()
+            path.vars
+                .keys()
+                .copied()
+                .filter(|&var| candidate.liveness.at_start(*to).contains(var))
+                .collect()
         };
         let needed: VarSet = ends.iter().flat_map(needed_at).collect();
         let mut vars = BTreeMap::new();
@@ -154,17 +177,23 @@ impl Results {
             vars.insert(var, Self::store_by_end(lanes, by_end));
         }
         let ty = lanes.float_type();
-        let by_end = ends.iter().enumerate().map(|(n, end)| (&end.1, Const::float(ty, n as f64).into()));
+        let by_end =
+            ends.iter().enumerate().map(|(n, end)| (&end.1, Const::float(ty, n as f64).into()));
         Self { vars, end_number: Self::store_by_end(lanes, by_end) }
     }
 
     /// Stores, for each lane, the operand of the first path that has it. Gives the offset past them.
-    fn store_by_end<'p>(lanes: &mut Lanes, by_end: impl DoubleEndedIterator<Item = (&'p Path, Operand)>) -> u32 {
+    fn store_by_end<'p>(
+        lanes: &mut Lanes,
+        by_end: impl DoubleEndedIterator<Item = (&'p Path, Operand)>,
+    ) -> u32 {
         let mut chosen: Option<Values> = None;
         for (path, operand) in by_end.rev() {
             let (own, mask) = (lanes.read(path, operand), lanes.mask_of(path));
             chosen = Some(match chosen {
-                Some(others) => lanes.each(|group| Expr::Select(mask[group], own[group], others[group])),
+                Some(others) => {
+                    lanes.each(|group| Expr::Select(mask[group], own[group], others[group]))
+                }
                 None => own,
             });
         }
