@@ -94,7 +94,8 @@ impl Canvas {
     fn finish(self) -> String {
         let (width, height, shapes) = (self.corner.x + 10.0, self.corner.y + 10.0, self.shapes);
         format!(
-            "<svg width={width:.0} height={height:.0} role=img aria-label=\"Control-flow graph\">\n\
+            "<svg width={width:.0} viewBox=\"0 0 {width:.0} {height:.0}\" \
+             style=\"min-width: calc({width:.0}px * 0.7)\" role=img aria-label=\"Control-flow graph\">\n\
              <marker id=head markerWidth=8 markerHeight=7 refX=8 refY=3.5 \
              markerUnits=userSpaceOnUse orient=auto-start-reverse>\
              <polygon points=\"0 0 8 3.5 0 7\"/></marker>\n{shapes}</svg>\n"

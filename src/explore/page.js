@@ -45,7 +45,7 @@ function light(line, stillPane) {
   let count = 0;
   for (const part of partsOfLine.get(line) ?? []) {
     part.classList.add("lit");
-    count += part.closest("#asm") ? 1 : 0;
+    count += part.closest("#asm") && !part.textContent?.endsWith(":") ? 1 : 0;
     const pane = part.closest(".pane");
     if (pane && !settled.has(pane)) {
       settled.add(pane);
@@ -84,6 +84,10 @@ function steer(event) {
     light(Math.min(Math.max(wanted, 1), lineCount), null);
   }
 }
+
+const entry = document.querySelector("#graph g");
+const graphPane = entry?.closest(".pane");
+if (entry && graphPane) reveal(entry, graphPane);
 
 document.addEventListener("mousemove", follow);
 document.addEventListener("click", follow);

@@ -30,6 +30,7 @@ pub(super) fn variants(sample: &Sample, scope: Scope) -> Vec<Sample> {
             statement => simplify(statement, scope, &mut edits),
         }
     }
+    aim_further(&lines, &mut edits);
     let edited = edits.into_iter().map(|(span, replacement)| {
         let mut text = text.clone();
         text.replace_range(span.range(), replacement);
@@ -42,8 +43,27 @@ fn is_mark(token: &Token) -> bool {
     token.text.ends_with(':')
 }
 
-/// Drops an item or half of an expression, or puts a number in the place of a variable.
+/// Aims each jump at the label after its own, so that the lines between can go.
+fn aim_further<'a>(lines: &[Vec<Token<'a>>], edits: &mut Vec<(Span, &'a str)>) {
+    let labels: Vec<_> =
+        lines.iter().filter_map(|line| line.first()?.text.strip_suffix(':')).collect();
+    for line in lines {
+        if let [.., goto, label] = line[..]
+            && goto.text == "goto"
+            && let Some(place) = labels.iter().rposition(|&placed| placed == label.text)
+        {
+            edits.extend(labels.get(place + 1).map(|&next| (label.span, next)));
+        }
+    }
+}
+
+/// Makes the statement a `print`, drops an item or half of an expression, or makes a variable a number.
 fn simplify<'a>(statement: &[Token<'a>], scope: Scope, edits: &mut Vec<(Span, &'a str)>) {
+    if let [first, .., last] = statement
+        && first.text != "print"
+    {
+        edits.push((first.span.to(last.span), "print 1"));
+    }
     let values = match statement {
         [keyword, _, _, value @ ..] if keyword.text == "let" => value,
         [keyword, test @ .., _, _] if keyword.text == "if" => test,
