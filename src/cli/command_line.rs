@@ -2,20 +2,39 @@
 
 use std::ffi::{OsStr, OsString};
 
+use clap::error::{ContextKind, ErrorKind};
 use clap::{Command, Parser};
 
 use super::{Result, Stop, terminal};
+use crate::source::{nearest, quote};
 
 pub(super) fn parse<T: Parser>() -> Result<T> {
     T::try_parse_from(own_options_first(T::command(), std::env::args_os())).map_err(|error| {
         let text = error.render().ansi().to_string();
-        if error.use_stderr() {
+        if let (ErrorKind::ArgumentConflict, Some(word)) =
+            (error.kind(), error.get(ContextKind::InvalidSubcommand))
+        {
+            Stop::Trouble(stray_word(&T::command(), &word.to_string()))
+        } else if error.use_stderr() {
             terminal::report(&text);
             Stop::Status(Stop::TROUBLE_STATUS)
         } else {
             terminal::print(&text).err().unwrap_or(Stop::Status(0))
         }
     })
+}
+
+/// clap takes any word after the file for a subcommand, and says so, which only confuses.
+fn stray_word(tool: &Command, word: &str) -> String {
+    let first = std::env::args_os().nth(1).unwrap_or_default();
+    let advice =
+        match nearest(&first.to_string_lossy(), tool.get_subcommands().map(Command::get_name)) {
+            Some(meant) => format!("did you mean `tlc {meant}`?"),
+            None => {
+                "a build takes one file, and a command such as `run` comes before any option".into()
+            }
+        };
+    format!("unexpected argument {}; {advice}", quote(word))
 }
 
 /// How the command line spells `value`.

@@ -9,7 +9,8 @@ use layout::core::style::StyleAttr;
 use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
 
-use crate::ir::{Block, Exit, Function, Line, Role};
+use crate::ir::cfg::Cfg;
+use crate::ir::{Block, BlockId, Exit, Function, Line, Role};
 
 /// Layout takes far more than linear time, and a bigger picture could not be read anyway.
 const MOST_BLOCKS: usize = 80;
@@ -21,43 +22,58 @@ const CHARACTER_WIDTH: f64 = 7.4;
 
 pub(super) fn draw(functions: &[Function]) -> String {
     let Some(function) = functions.first() else { return String::new() };
-    let blocks = &function.blocks[..drawable(&function.blocks)];
-    let total: usize = functions.iter().map(|function| function.blocks.len()).sum();
+    let cfg = Cfg::new(function);
+    let (count, edges) = drawable(function, &cfg);
     let mut note = "A green edge is taken when the test holds. Dashed blocks are cold.".to_owned();
-    if blocks.len() < total {
-        note += &format!(" Only the first {} of {total} blocks are drawn.", blocks.len());
+    if count < cfg.order.len() || functions.len() > 1 {
+        note += &format!(" Only the first {count} blocks are drawn.");
     }
 
     let mut graph = VisualGraph::new(Orientation::TopToBottom);
-    let nodes: Vec<_> = blocks
-        .iter()
-        .enumerate()
-        .map(|(index, block)| graph.add_node(node(index, block)))
-        .collect();
-    for (block, &from) in blocks.iter().zip(&nodes) {
-        for (position, target) in block.exit.targets().iter().enumerate() {
-            if let Some(&to) = nodes.get(target.index()) {
-                let is_taken = position == 0 && matches!(block.exit, Exit::Branch(..));
-                let properties = is_taken.then(|| "class=taken".to_owned());
-                graph.add_edge(Arrow { properties, ..Arrow::simple("") }, from, to);
-            }
-        }
+    // The crate's search for cycles takes exponential time. It has nothing to search if every edge
+    // points down, if each is added before any that leaves its lower end, and if it checks nothing.
+    graph.dag.set_validate(false);
+    let add = |&block: &BlockId| graph.add_node(node(block.index(), &function[block]));
+    let nodes: Vec<_> = cfg.order[..count].iter().map(add).collect();
+    for Edge { lower, upper, is_backward, is_taken } in edges {
+        let properties = is_taken.then(|| "class=taken".to_owned());
+        let arrow = Arrow { properties, ..Arrow::simple("") };
+        let arrow = if is_backward { arrow.reverse() } else { arrow };
+        graph.add_edge(arrow, nodes[upper], nodes[lower]);
     }
     let mut canvas = Canvas { shapes: String::new(), corner: Point::zero() };
     graph.do_it(false, false, false, &mut canvas);
     format!("<p class=note>{note}</p>\n{}", canvas.finish())
 }
 
-/// How many of the first blocks fit the limits.
-fn drawable(blocks: &[Block]) -> usize {
-    let edge_length = |count: usize| -> usize {
-        let edges = blocks[..count].iter().enumerate().flat_map(|(from, block)| {
-            block.exit.targets().iter().map(move |target| (from, target.index()))
-        });
-        edges.filter(|&(_, to)| to < count).map(|(from, to)| from.abs_diff(to).max(1)).sum()
-    };
-    let fits = |&count: &usize| edge_length(count) <= MOST_EDGE_LENGTH;
-    (1..=blocks.len().min(MOST_BLOCKS)).rev().find(fits).unwrap_or(1)
+/// Its ends are places in the order of the blocks.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Edge {
+    lower: usize,
+    upper: usize,
+    is_backward: bool,
+    is_taken: bool,
+}
+
+/// How many of the first blocks fit the limits, and the edges among them by their lower ends.
+fn drawable(function: &Function, cfg: &Cfg) -> (usize, BTreeSet<Edge>) {
+    let mut edges = BTreeSet::new();
+    for (from, &block) in cfg.order.iter().enumerate().take(MOST_BLOCKS) {
+        let exit = &function[block].exit;
+        for (index, to) in exit.targets().iter().map(|&target| cfg.position(target)).enumerate() {
+            let is_taken = index == 0 && matches!(exit, Exit::Branch(..));
+            let (lower, upper) = (from.max(to), from.min(to));
+            edges.insert(Edge { lower, upper, is_backward: to < from, is_taken });
+        }
+    }
+    let mut length = 0;
+    let excess = edges.iter().find(|edge| {
+        length += edge.lower - edge.upper;
+        length > MOST_EDGE_LENGTH
+    });
+    let count = excess.map_or(cfg.order.len(), |edge| edge.lower).min(MOST_BLOCKS);
+    edges.retain(|edge| edge.lower < count);
+    (count, edges)
 }
 
 /// Its label holds only numbers, so nothing in the picture needs escaping.

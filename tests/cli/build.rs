@@ -60,7 +60,10 @@ fn each_stage_can_be_emitted() {
 #[test]
 fn remarks_name_their_lines() {
     let folder = Folder::with_program("input x\ntop: let x = x - 7\nif x > 0 goto top\nprint x");
-    assert_eq!(folder.tlc(&["prog.txt", "--remarks"]).expect(0).reports("prog.txt:").stdout, "");
+    assert_eq!(
+        folder.tlc(&["prog.txt", "--remarks"]).expect(0).reports("prog.txt:2: optimised: ").stdout,
+        ""
+    );
     folder.tlc(&["prog.txt", "--remarks", "-O0"]).expect(0).reports("-O0 changes no loop");
 }
 
@@ -101,6 +104,8 @@ fn usage_errors_are_trouble() {
     folder.tli(&["prog.txt", "--dialetc", "python"]).refuses("unexpected argument `--dialetc`");
     folder.tlc(&["prog.txt", "--cpu", "z80"]).refuses("x86-64-v3");
     folder.tlc(&["prog.txt", "--lang", "c"]).refuses("possible values: tl");
+    folder.tlc(&["compar", "prog.txt"]).refuses("did you mean `tlc compare`?");
+    folder.tlc(&["-O0", "run", "prog.txt"]).refuses("comes before any option");
     folder.tlc(&["-O0"]).refuses("<FILE>");
     folder.tlc(&[]).expect(2).reports("Usage:");
 }

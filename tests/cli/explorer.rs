@@ -20,10 +20,25 @@ fn the_page_is_self_contained_and_text_stays_text() {
 }
 
 #[test]
+fn a_remark_stands_under_its_loop() {
+    let page = page("input x\ntop: let x = x - 7\nif x > 0 goto top\nprint x");
+    assert!(page.contains("let x = x - 7</div>\n<p class=\"remark applied\">"));
+}
+
+#[test]
 fn the_graph_of_a_big_program_is_cut_short() {
     let jumps = (0..400).map(|n| format!("l{n}: input x\nif x goto l{}\n", n * 37 % 400));
     let page = page(&jumps.collect::<String>());
     assert!(page.contains("Only the first") && page.contains("<rect"));
+}
+
+#[test]
+fn a_graph_with_countless_paths_is_drawn() {
+    let jumps = (3..60).map(|n| format!("l{n}: input x\nif x goto l{}\n", (n - n % 4).max(4) - 1));
+    let skips = (0..60).map(|n| format!("l{n}: input x\nif x goto l{}\n", (n + 2) % 60));
+    for text in [jumps.collect::<String>(), skips.collect()] {
+        assert!(page(&text).matches("<rect").count() > 50);
+    }
 }
 
 #[test]
