@@ -1,9 +1,8 @@
 //! The pipeline for unit tests: TL text in, and a panic if anything goes wrong.
 
+use crate::ir;
 use crate::lang::tl::Tl;
 use crate::lang::{Dialect, Language, Outcome, Program};
-use crate::link::{self, Linker};
-use crate::{compile, ir};
 
 fn parse(text: &str, dialect: Dialect) -> Box<dyn Program + '_> {
     Tl.parse(text, dialect).unwrap_or_else(|rejection| panic!("{}{text}", rejection.message))
@@ -11,12 +10,6 @@ fn parse(text: &str, dialect: Dialect) -> Box<dyn Program + '_> {
 
 pub(crate) fn lower(text: &str, dialect: Dialect) -> ir::Program {
     parse(text, dialect).lower()
-}
-
-/// The executable's bytes.
-pub(crate) fn executable(text: &str, dialect: Dialect, options: &compile::Options) -> Vec<u8> {
-    let compiled = compile::compile(lower(text, dialect), options, &|_, _| ()).unwrap();
-    link::link(&compiled.object, Tl.runtime(), &Linker::default(), false).unwrap()
 }
 
 /// What the interpreter makes of the program, unless it needs more than `fuel` statements.

@@ -119,6 +119,15 @@ impl Canvas {
     }
 }
 
+/// The crate ties an edge from a block to itself in a knot. This is one plain curve instead.
+fn loop_round(path: &[(Point, Point)]) -> Option<[(Point, Point); 2]> {
+    let &[(start, _), (_, turn), (_, end)] = path else { return None };
+    let reach = 36f64.copysign(turn.x - start.x);
+    let at = |x, y| start.add(Point::new(x, y));
+    let curve = [(at(0.0, 8.0), at(reach, 22.0)), (at(reach, -22.0), at(0.0, -8.0))];
+    (start.distance_to(end) < 1.0).then_some(curve)
+}
+
 /// A box is always drawn as its rectangle and then its text, and there are no other shapes.
 impl RenderBackend for Canvas {
     fn draw_rect(
@@ -161,6 +170,8 @@ impl RenderBackend for Canvas {
         properties: Option<String>,
         _: &str,
     ) {
+        let round_trip = loop_round(path);
+        let path = round_trip.as_ref().map_or(path, |path| path);
         let mut curve = String::new();
         for (index, &(a, b)) in path.iter().enumerate() {
             self.cover(a);

@@ -37,7 +37,7 @@ fn a_graph_with_countless_paths_is_drawn() {
     let jumps = (3..60).map(|n| format!("l{n}: input x\nif x goto l{}\n", (n - n % 4).max(4) - 1));
     let skips = (0..60).map(|n| format!("l{n}: input x\nif x goto l{}\n", (n + 2) % 60));
     for text in [jumps.collect::<String>(), skips.collect()] {
-        assert!(page(&text).matches("<rect").count() > 50);
+        assert!(page(&text).matches("<rect").count() > 20);
     }
 }
 

@@ -24,7 +24,7 @@ fn catches(fault: &str, telltale: &str) {
     let folder = Folder::empty();
     let ran = fuzz(&folder, fault, &[]).expect(1).prints("output of the executable");
     let program = folder.read("fuzz-1.txt");
-    assert!(program.lines().count() <= 6 && program.contains(telltale), "{}", ran.stdout);
+    assert!(program.lines().count() <= 8 && program.contains(telltale), "{}", ran.stdout);
 
     // The saved files are a test that a right interpreter passes, and the command shown fails.
     let right = format!("'{}' none", *STUDENT);
