@@ -107,10 +107,11 @@ impl Canvas {
         self.corner = Point::new(self.corner.x.max(point.x), self.corner.y.max(point.y));
     }
 
+    /// The margin on the left is for loops.
     fn finish(self) -> String {
-        let (width, height, shapes) = (self.corner.x + 10.0, self.corner.y + 10.0, self.shapes);
+        let (width, height, shapes) = (self.corner.x + 20.0, self.corner.y + 10.0, self.shapes);
         format!(
-            "<svg width={width:.0} viewBox=\"0 0 {width:.0} {height:.0}\" \
+            "<svg width={width:.0} viewBox=\"-16 0 {width:.0} {height:.0}\" \
              style=\"min-width: calc({width:.0}px * 0.7)\" role=img aria-label=\"Control-flow graph\">\n\
              <marker id=head markerWidth=8 markerHeight=7 refX=8 refY=3.5 \
              markerUnits=userSpaceOnUse orient=auto-start-reverse>\
