@@ -11,16 +11,20 @@
 
 mod console;
 mod input;
+#[cfg(feature = "komainski")]
+pub mod komainski;
 mod message;
 mod number;
 mod platform;
 mod process;
+#[cfg(feature = "komainski")]
+pub mod robot;
 #[cfg(feature = "tl")]
 mod tl;
 
 pub use console::Console;
 pub use input::{BUFFER_SIZE, InputError, MAX_WORD, Reader, Source};
-pub use message::Message;
+pub use message::{Message, RUN_TIME_ERROR};
 pub use number::{Number, NumberBuffer};
 pub use platform::Errno;
 #[cfg(feature = "executable")]

@@ -2,6 +2,9 @@
 
 use core::fmt;
 
+/// What the sister languages print for any error at run time.
+pub const RUN_TIME_ERROR: &str = "Run-time error";
+
 /// Displays without the closing newline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Message<'a> {

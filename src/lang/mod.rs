@@ -2,6 +2,7 @@
 //!
 //! A language joins with a folder here and a row in [`LANGUAGES`].
 
+mod komainski;
 mod sample;
 pub(crate) mod tl;
 
@@ -16,7 +17,7 @@ use crate::link::Runtime;
 use crate::source::{Diagnostic, Diagnostics};
 
 /// The first is the default.
-pub(crate) const LANGUAGES: &[&dyn Language] = &[&tl::Tl];
+pub(crate) const LANGUAGES: &[&dyn Language] = &[&tl::Tl, &komainski::Komainski];
 
 /// The language that claims the suffix of `path`, or else the default.
 pub(crate) fn of_file(path: &Path) -> &'static dyn Language {

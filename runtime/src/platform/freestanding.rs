@@ -17,7 +17,10 @@ unsafe extern "C" fn _start() -> ! {
 ///
 /// # Safety
 /// The arguments must be valid for that call.
-unsafe fn syscall<const N: usize>(number: c_long, arguments: [usize; N]) -> Result<usize, Errno> {
+pub(super) unsafe fn syscall<const N: usize>(
+    number: c_long,
+    arguments: [usize; N],
+) -> Result<usize, Errno> {
     let argument = |index: usize| arguments.get(index).copied().unwrap_or(0);
     let result: c_long;
     // SAFETY: the kernel changes only these registers, and the memory that the caller vouches for.

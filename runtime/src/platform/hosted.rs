@@ -12,7 +12,7 @@ unsafe extern "C" fn main(_count: c_int, arguments: *const *const core::ffi::c_c
     unsafe { crate::process::start::run(arguments) }
 }
 
-fn checked(result: isize) -> Result<usize, Errno> {
+pub(super) fn checked(result: isize) -> Result<usize, Errno> {
     usize::try_from(result).map_err(|_| Errno(errno::errno().0))
 }
 

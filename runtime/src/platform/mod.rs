@@ -1,5 +1,7 @@
 //! The operating system: the same few functions as raw system calls, or over libc.
 
+#[cfg(feature = "komainski")]
+pub(crate) mod devices;
 #[cfg(feature = "freestanding")]
 mod freestanding;
 #[cfg(not(feature = "freestanding"))]

@@ -11,7 +11,7 @@ use core::fmt::{self, Write};
 use crate::platform::{self, Errno};
 
 /// The exit status for trouble outside the program.
-const TROUBLE: u8 = 2;
+pub(crate) const TROUBLE: u8 = 2;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Ending {
@@ -23,6 +23,12 @@ pub(crate) enum Ending {
 /// Flushes standard output and ends the process. A signal that has come meanwhile has the last word.
 pub(crate) fn end(ending: Ending) -> ! {
     signals::defer();
+    // Before the flush, which may block while the motors run.
+    #[cfg(feature = "komainski")]
+    let ending = match (crate::robot::finish(), ending) {
+        (false, Ending::Status(0)) => Ending::Status(TROUBLE),
+        _ => ending,
+    };
     let ending = stdout::drain().map_or_else(Ending::FailedWrite, |()| ending);
     match signals::pending().map_or(ending, Ending::Signal) {
         Ending::Status(status) => platform::exit(status),

@@ -20,9 +20,14 @@ static DEFERRING: AtomicBool = AtomicBool::new(false);
 /// Catches the signals that ask a process to end, but for those it was told to ignore.
 pub(crate) fn install() {
     for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
-        if !platform::is_ignored(signal) {
-            platform::set_disposition(signal, Disposition::Call(on_signal));
-        }
+        catch(signal);
+    }
+}
+
+#[inline]
+pub(crate) fn catch(signal: c_int) {
+    if !platform::is_ignored(signal) {
+        platform::set_disposition(signal, Disposition::Call(on_signal));
     }
 }
 
@@ -41,6 +46,12 @@ extern "C" fn on_signal(signal: c_int) {
 }
 
 extern "C" fn on_grace_over(_alarm: c_int) {
+    // A blocked flush has kept `end` from running. If this blocks too, the next alarm skips it.
+    #[cfg(feature = "komainski")]
+    {
+        platform::set_alarm(GRACE_SECONDS);
+        crate::robot::finish();
+    }
     die_by(PENDING.load(Relaxed));
 }
 
@@ -69,7 +80,7 @@ fn set_deferring(deferring: bool) {
     compiler_fence(SeqCst);
 }
 
-pub(super) fn pending() -> Option<c_int> {
+pub(crate) fn pending() -> Option<c_int> {
     Some(PENDING.load(Relaxed)).filter(|&signal| signal != 0)
 }
 

@@ -1,0 +1,88 @@
+//! Komainski: dynamically typed, structured, and in command of a robot.
+//!
+//! The syntax tree is flat, so no part of this front end recurses on a program.
+
+mod generate;
+mod hints;
+mod interpret;
+mod lower;
+mod parse;
+mod shrink;
+mod syntax;
+mod token;
+mod types;
+mod values;
+mod warnings;
+
+use std::ffi::OsString;
+
+use tlc_runtime::Console;
+
+use super::{Dialect, Language, Outcome, Program, Rejection, Sample, Scope};
+use crate::ir;
+use crate::link::Runtime;
+use crate::source::Diagnostics;
+
+pub(crate) struct Komainski;
+
+impl Language for Komainski {
+    fn name(&self) -> &'static str {
+        "komainski"
+    }
+
+    fn suffixes(&self) -> &'static [&'static str] {
+        &["ski"]
+    }
+
+    fn runtime(&self) -> Runtime {
+        Runtime::Komainski
+    }
+
+    fn parse<'a>(&self, text: &'a str, _: Dialect) -> Result<Box<dyn Program + 'a>, Rejection> {
+        let tree = parse::parse(text).map_err(|error| {
+            let line = text[..error.span.range().start].matches('\n').count() + 1;
+            let mut rejection = Rejection::default();
+            rejection.add(line as ir::Line, || error);
+            rejection
+        })?;
+        Ok(Box::new(tree))
+    }
+
+    fn takes_arguments(&self) -> bool {
+        true
+    }
+
+    fn record_option(&self) -> Option<&'static str> {
+        Some("--log")
+    }
+
+    fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample {
+        generate::generate(random, scope)
+    }
+
+    fn shrink(&self, sample: &Sample, _: Scope) -> Vec<Sample> {
+        shrink::variants(sample)
+    }
+}
+
+impl Program for syntax::Tree<'_> {
+    fn warnings(&self) -> Diagnostics {
+        warnings::warnings(self)
+    }
+
+    fn syntax_tree(&self) -> String {
+        self.to_string()
+    }
+
+    fn lower(&self) -> ir::Program {
+        lower::lower(self)
+    }
+
+    fn interpret(&self, console: Console, arguments: &[OsString]) -> ! {
+        interpret::on_console(self, console, arguments)
+    }
+
+    fn simulate(&self, _input: &[u8], _arguments: &[OsString], fuel: u64) -> Option<Outcome> {
+        interpret::in_memory(self, fuel)
+    }
+}
