@@ -142,6 +142,11 @@ impl Translator<'_> {
 
     fn binary(&mut self, op: BinaryOp, left: Operand, right: Operand) -> Value {
         let ty = self.source.ty(left);
+        if let (BinaryOp::WithLane(lane), Operand::Const(value)) = (op, right)
+            && let Some(vector) = self.constant_with_lane(left, lane, value)
+        {
+            return vector;
+        }
         let commutes = matches!(op, BinaryOp::Add | BinaryOp::Mul);
         let swap = commutes && left.as_const().is_some();
         let (left, right) = if swap { (right, left) } else { (left, right) };
@@ -172,6 +177,19 @@ impl Translator<'_> {
                 self.builder.ins().bitselect(mask, a, b)
             }
         }
+    }
+
+    /// A constant vector with one lane changed is another constant.
+    fn constant_with_lane(&mut self, vector: Operand, lane: u8, value: Const) -> Option<Value> {
+        let old = self.read(vector);
+        let InstructionData::UnaryConst { constant_handle, .. } = self.definition(old)? else {
+            return None;
+        };
+        let (pool, size) = (&mut self.builder.func.dfg.constants, value.ty.bytes() as usize);
+        let mut bytes = pool.get(constant_handle).as_slice().to_vec();
+        bytes[usize::from(lane) * size..][..size].copy_from_slice(&value.bits.to_le_bytes()[..size]);
+        let handle = pool.insert(bytes.into());
+        Some(self.builder.ins().vconst(clif_type(value.ty.vector()), handle))
     }
 
     /// Whether the block also asks if this operation overflows.

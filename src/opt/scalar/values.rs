@@ -71,6 +71,13 @@ impl Equations {
             },
             Expr::Copy(_) | Expr::Text(_) => expr,
             _ if steps(expr) => expr,
+            // Not so for an ordering, whose opposite differs for NaN.
+            Expr::Unary(UnaryOp::Not, test)
+                if let Some(Expr::Compare(cond, a, b)) = self.definition(test)
+                    && cond.is_equality() =>
+            {
+                Expr::Compare(cond.opposite(), a, b)
+            }
             Expr::Compare(cond, a, Operand::Const(b))
                 if let Some(test) = self.truth(function, a) =>
             {
