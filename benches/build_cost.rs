@@ -38,7 +38,8 @@ fn main() -> Result<()> {
 fn small_programs() -> Result<()> {
     fs::write("empty.c", "int main(void) { return 0; }")?;
     succeed(Command::new("cc").args(["-c", "empty.c"]))?;
-    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs/core"))? {
+    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs/core"))?
+    {
         let source = entry?.path();
         if source.extension().is_some_and(|suffix| suffix == "txt") {
             let (mut ours, mut theirs) = (f64::MAX, f64::MAX);
@@ -94,7 +95,11 @@ fn tangle(lines: usize, variables: usize, reach: usize) -> String {
     let groups = (lines - 2 * variables) / 4;
     for group in 0..groups {
         let [a, b, c] = [(); 3].map(|()| random.usize(..variables));
-        let target = if reach < groups { group.saturating_sub(random.usize(..reach)) } else { random.usize(..groups) };
+        let target = if reach < groups {
+            group.saturating_sub(random.usize(..reach))
+        } else {
+            random.usize(..groups)
+        };
         text += &format!("g{group}: let v{a} = v{b} * 0.5\nlet v{c} = v{a} - 1\n");
         text += &format!("let v{b} = v{b} - 1\nif v{a} > 1e30 goto g{target}\n");
     }
@@ -108,7 +113,8 @@ fn nest(lines: usize) -> String {
 }
 
 fn maybe_defined(lines: usize) -> String {
-    let sets = (0..lines / 3).map(|v| format!("at{v}: if x < 0 goto at{}\nlet v{v} = x + {v}\n", v + 1));
+    let sets =
+        (0..lines / 3).map(|v| format!("at{v}: if x < 0 goto at{}\nlet v{v} = x + {v}\n", v + 1));
     let prints: String = (0..lines / 3).map(|v| format!("print v{v}\n")).collect();
     format!("input x\n{}at{}:\n{prints}", sets.collect::<String>(), lines / 3)
 }

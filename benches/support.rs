@@ -14,11 +14,19 @@ pub fn is_installed(program: &str) -> bool {
 /// Gives the command's standard output.
 pub fn succeed(command: &mut Command) -> Result<Vec<u8>> {
     let output = command.stderr(Stdio::inherit()).output()?;
-    if output.status.success() { Ok(output.stdout) } else { Err(format!("{command:?} failed").into()) }
+    if output.status.success() {
+        Ok(output.stdout)
+    } else {
+        Err(format!("{command:?} failed").into())
+    }
 }
 
 pub fn seconds(command: &mut Command) -> Result<f64> {
     let start = Instant::now();
     let succeeded = command.status()?.success();
-    if succeeded { Ok(start.elapsed().as_secs_f64()) } else { Err(format!("{command:?} failed").into()) }
+    if succeeded {
+        Ok(start.elapsed().as_secs_f64())
+    } else {
+        Err(format!("{command:?} failed").into())
+    }
 }

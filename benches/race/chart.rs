@@ -18,7 +18,10 @@ pub fn draw(sets: &[(String, Vec<(String, f64)>)]) -> String {
     ];
     for (column, (title, speed_ups)) in sets.iter().enumerate() {
         let even = COLUMN * column as f64 + EVEN;
-        svg.push(format!(r#"<text x="{even}" y="{}" font-style="italic">{title}</text>"#, TOP - 10.0));
+        svg.push(format!(
+            r#"<text x="{even}" y="{}" font-style="italic">{title}</text>"#,
+            TOP - 10.0
+        ));
         let mut speed_ups = speed_ups.clone();
         speed_ups.sort_by(|a, b| b.1.total_cmp(&a.1));
         for (row, (name, ratio)) in speed_ups.iter().enumerate() {
@@ -27,8 +30,14 @@ pub fn draw(sets: &[(String, Vec<(String, f64)>)]) -> String {
             let (left, right) = (even + length.min(0.0), even + length.max(0.0));
             let digits = if *ratio < 10.0 { 2 } else { 0 };
             svg.extend([
-                format!(r#"<text x="{}" y="{baseline}" text-anchor="end">{name}</text>"#, even - 20.0),
-                format!(r#"<rect x="{left:.1}" y="{y}" width="{:.1}" height="15" fill="{colour}"/>"#, right - left),
+                format!(
+                    r#"<text x="{}" y="{baseline}" text-anchor="end">{name}</text>"#,
+                    even - 20.0
+                ),
+                format!(
+                    r#"<rect x="{left:.1}" y="{y}" width="{:.1}" height="15" fill="{colour}"/>"#,
+                    right - left
+                ),
                 format!(r#"<text x="{:.1}" y="{baseline}">{ratio:.digits$}×</text>"#, right + 6.0),
             ]);
         }

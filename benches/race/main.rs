@@ -52,7 +52,8 @@ fn main() -> Result<()> {
             if source == &sources[0] {
                 println!("\n{}: tlc's time, then each peer's time divided by it", stem(&folder));
             }
-            speed_ups.extend(race(source, scratch.path(), options.runs)?.map(|x| (stem(source), x)));
+            speed_ups
+                .extend(race(source, scratch.path(), options.runs)?.map(|x| (stem(source), x)));
             raced += 1;
         }
         if speed_ups.len() > 1 {
@@ -92,7 +93,8 @@ fn racers(source: &Path, scratch: &Path) -> Result<Vec<Racer>> {
         succeed(compiler.arg("-o").arg(scratch.join(name)))?;
         Ok(Racer { name, command: vec![scratch.join(name)], is_compiled: true })
     };
-    let mut racers = vec![compiled("tlc", Command::new(TLC).args(["--cpu", "native"]).arg(source))?];
+    let mut racers =
+        vec![compiled("tlc", Command::new(TLC).args(["--cpu", "native"]).arg(source))?];
     let (mut twin, mut compilers) = (source.with_extension("c"), &[("gcc", &["gcc"][..])][..]);
     if has_suffix(source, "txt") {
         twin = scratch.join("twin.cpp");
@@ -106,9 +108,17 @@ fn racers(source: &Path, scratch: &Path) -> Result<Vec<Racer>> {
     }
     let script = source.with_extension("py");
     if script.exists() && is_installed("python3") {
-        racers.push(Racer { name: "python3", command: vec!["python3".into(), script], is_compiled: false });
+        racers.push(Racer {
+            name: "python3",
+            command: vec!["python3".into(), script],
+            is_compiled: false,
+        });
     }
-    racers.push(Racer { name: "tli", command: vec![TLI.into(), source.into()], is_compiled: false });
+    racers.push(Racer {
+        name: "tli",
+        command: vec![TLI.into(), source.into()],
+        is_compiled: false,
+    });
     Ok(racers)
 }
 
@@ -116,7 +126,8 @@ fn racers(source: &Path, scratch: &Path) -> Result<Vec<Racer>> {
 fn race(source: &Path, scratch: &Path, runs: usize) -> Result<Option<f64>> {
     let (input, maker) = (scratch.join("input"), source.with_extension("in.sh"));
     let given = |suffix| fs::read_to_string(source.with_extension(suffix)).unwrap_or_default();
-    let bytes = if maker.exists() { succeed(Command::new("sh").arg(maker))? } else { given("in").into() };
+    let bytes =
+        if maker.exists() { succeed(Command::new("sh").arg(maker))? } else { given("in").into() };
     fs::write(&input, bytes)?;
     let start = |racer: &Racer, output: Stdio| -> Result<f64> {
         let mut command = Command::new(&racer.command[0]);
@@ -152,5 +163,7 @@ fn summarise(speed_ups: &[(String, f64)]) {
     let count = ratios.len();
     let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / count as f64).exp();
     let (median, worst) = (ratios[(count - 1) / 2].midpoint(ratios[count / 2]), ratios[0]);
-    println!("against the faster compiler: geometric mean {mean:.2}, median {median:.2}, worst {worst:.2}");
+    println!(
+        "against the faster compiler: geometric mean {mean:.2}, median {median:.2}, worst {worst:.2}"
+    );
 }

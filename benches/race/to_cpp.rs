@@ -15,7 +15,10 @@ pub fn translate(source: &str) -> String {
         let statement = match keyword {
             "let" | "input" => {
                 let assignment = rest.split_once(" = ");
-                let (name, value) = assignment.map_or((rest, "read_number()".into()), |(name, value)| (name, expression(value)));
+                let (name, value) = assignment
+                    .map_or((rest, "read_number()".into()), |(name, value)| {
+                        (name, expression(value))
+                    });
                 names.insert(name);
                 format!("var_{name} = {value}; has_{name} = true;")
             }
@@ -39,7 +42,8 @@ pub fn translate(source: &str) -> String {
         };
         body += &(statement + "\n");
     }
-    let variables = names.iter().map(|name| format!("float var_{name} = 0; bool has_{name} = false;\n"));
+    let variables =
+        names.iter().map(|name| format!("float var_{name} = 0; bool has_{name} = false;\n"));
     let variables: String = variables.collect();
     format!("{}\nint main() {{\n{variables}{body}flush();\n}}\n", include_str!("prelude.hpp"))
 }

@@ -187,7 +187,8 @@ impl Translator<'_> {
         };
         let (pool, size) = (&mut self.builder.func.dfg.constants, value.ty.bytes() as usize);
         let mut bytes = pool.get(constant_handle).as_slice().to_vec();
-        bytes[usize::from(lane) * size..][..size].copy_from_slice(&value.bits.to_le_bytes()[..size]);
+        bytes[usize::from(lane) * size..][..size]
+            .copy_from_slice(&value.bits.to_le_bytes()[..size]);
         let handle = pool.insert(bytes.into());
         Some(self.builder.ins().vconst(clif_type(value.ty.vector()), handle))
     }

@@ -70,7 +70,7 @@ fn show(code: &Code, instruction: &Instruction, formatter: &mut IntelFormatter) 
         let address = instruction.ip_rel_memory_address() as usize;
         let name = reference.map_or(format!(".C{address:x}"), |r| r.symbol.to_string());
         operands.replace_range(open + 1..close, &format!("rip+{name}"));
-        if reference.is_none() && mnemonic != "lea" {
+        if reference.is_none() && operands.starts_with("xmm") {
             comment = describe_constant(&code.bytes[address..]).unwrap_or_default();
         }
     } else if let Some(reference) = reference {
@@ -79,14 +79,20 @@ fn show(code: &Code, instruction: &Instruction, formatter: &mut IntelFormatter) 
     format!("{mnemonic:<9} {operands}{comment}").trim_end().into()
 }
 
-/// A pool entry holds one float or a vector of equal ones, so its second word tells the width.
+/// Shows a pool entry as the floats that it most likely holds, one of them if all are equal.
 fn describe_constant(entry: &[u8]) -> Option<String> {
-    let bits = u64::from_le_bytes(*entry.first_chunk()?);
-    let (low, high) = (bits as u32, (bits >> 32) as u32);
-    let (narrow, wide) = (f32::from_bits(low), f64::from_bits(bits));
-    Some(match high == 0 || high == low {
-        true if !narrow.is_nan() => format!("  ; {narrow:?}"),
-        false if !wide.is_nan() => format!("  ; {wide:?}"),
-        _ => format!("  ; {bits:#x}"),
-    })
+    let entry: &[u8; 16] = entry.first_chunk()?;
+    let narrow = entry.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes));
+    let wide = entry.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes));
+    let mut readings: [Vec<_>; 2] =
+        [narrow.map(|x| format!("{x:?}")).collect(), wide.map(|x| format!("{x:?}")).collect()];
+    for lanes in &mut readings {
+        if lanes[1..].iter().all(|lane| lane == "0.0" || *lane == lanes[0])
+            && lanes[1] == lanes[lanes.len() - 1]
+        {
+            lanes.truncate(1);
+        }
+    }
+    let shortest = readings.map(|lanes| lanes.join(", ")).into_iter().min_by_key(String::len)?;
+    (!shortest.contains("NaN")).then(|| format!("  ; {shortest}"))
 }

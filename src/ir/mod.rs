@@ -6,6 +6,7 @@
 mod builder;
 pub(crate) mod cfg;
 mod expr;
+pub(crate) mod in_frame;
 pub(crate) mod liveness;
 pub(crate) mod loops;
 mod print;

@@ -12,7 +12,7 @@ mod tests;
 pub(crate) use report::{Remark, tidy_remarks};
 
 use crate::ir::{Function, verify};
-use loops::{closed_form, hoist, if_convert, integer, rotate, specialise, untangle, vector};
+use loops::{closed_form, hoist, if_convert, integer, park, rotate, specialise, untangle, vector};
 use report::Report;
 use scalar::{cleanup, dead, propagate, settle, values, webs};
 
@@ -33,6 +33,7 @@ const PASSES: &[(&str, Pass)] = &[
     ("hoist", hoist::run),
     ("rotate", rotate::run),
     ("simplify", simplify),
+    ("park", park::run),
 ];
 
 /// The work that is done on a whole program, however large. It takes linear time.

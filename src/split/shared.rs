@@ -5,9 +5,10 @@
 
 use super::Piece;
 use crate::ir::cfg::Cfg;
+use crate::ir::in_frame::Homes;
 use crate::ir::liveness::{Liveness, VarSet};
 use crate::ir::loops::Loops;
-use crate::ir::{Block, BlockId, Expr, Function, Inst, Op, Place, Var};
+use crate::ir::{Block, BlockId, Exit, Function, Inst, Var};
 
 /// A region may spend this many loads and stores at its edges for each of its instructions.
 const EDGE_BUDGET: usize = 3;
@@ -27,16 +28,15 @@ pub(super) fn move_to_frame(pieces: Vec<Piece>, var_count: usize) -> Vec<Functio
         }
     }
     let rewrite = |Piece { mut function, origins }| {
-        let mut slots = Slots(origins.iter().map(|origin| offsets[origin.index()]).collect());
-        slots.0.resize(function.vars.len(), None);
-        slots.rewrite(&mut function);
+        let homes = (0..).zip(origins).filter_map(|(own, v)| Some((Var(own), offsets[v.index()]?)));
+        Slots(Homes(homes.collect())).rewrite(&mut function);
         Function { frame_bytes: frame.frame_bytes, ..function }
     };
     pieces.into_iter().map(rewrite).collect()
 }
 
 /// The frame offset of each shared variable of one piece.
-struct Slots(Vec<Option<u32>>);
+struct Slots(Homes);
 
 /// Blocks among which shared variables stay in registers.
 struct Region {
@@ -55,7 +55,7 @@ impl Slots {
         }
         for &from in &loops.cfg.order {
             if home[from.index()].is_none() {
-                self.rewrite_block(function, from);
+                self.0.rewrite(function, from);
             }
             let mut targets = function[from].exit.targets().to_vec();
             targets.sort();
@@ -64,8 +64,8 @@ impl Slots {
                 let [left, entered] = [from, to].map(|b| home[b.index()].map(|n| &regions[n]));
                 let stores = left.into_iter().flat_map(|region| region.written.iter());
                 let loads = entered.into_iter().flat_map(|region| region.used.iter());
-                let stores = stores.filter_map(|var| self.store(var, var));
-                let ops = stores.chain(loads.filter_map(|var| self.load(function, var, var)));
+                let stores = stores.filter_map(|var| self.0.store(var, var));
+                let ops = stores.chain(loads.filter_map(|var| self.0.load(function, var, var)));
                 let insts = ops.map(|op| Inst { op, line: 0 }).collect();
                 let edge = function.split_edge(from, to);
                 function[edge].insts = insts;
@@ -100,7 +100,7 @@ impl Slots {
         let mut blocks = blocks.to_vec();
         blocks.sort();
         let is_outside = |block: &&BlockId| blocks.binary_search(block).is_err();
-        let is_shared = |var: &Var| self.0[var.index()].is_some();
+        let is_shared = |var: &Var| self.0.has(*var);
         let (mut used, mut written) = (VarSet::default(), VarSet::default());
         let (mut size, mut entries, mut exits) = (0, 0, 0);
         for &block in &blocks {
@@ -126,61 +126,13 @@ impl Slots {
 
     fn add_shared(&self, block: &Block, set: &mut VarSet) {
         block.for_each_var(|var| {
-            if self.0[var.index()].is_some() {
+            if self.0.has(var) {
                 set.insert(var);
             }
         });
     }
-
-    /// Gives the block its own copies of shared variables, so that none is live across its edges.
-    fn rewrite_block(&self, function: &mut Function, id: BlockId) {
-        let insts = std::mem::take(&mut function[id].insts);
-        let mut last_write = rustc_hash::FxHashMap::default();
-        for (place, inst) in insts.iter().enumerate() {
-            last_write.extend(inst.op.writes().iter().map(|&var| (var, place)));
-        }
-        let mut copies = rustc_hash::FxHashMap::default();
-        let mut rewritten = Vec::with_capacity(2 * insts.len());
-        let mut name = |var: Var,
-                        read_at: Option<u32>,
-                        function: &mut Function,
-                        out: &mut Vec<Inst>| {
-            if self.0[var.index()].is_none() {
-                return var;
-            }
-            *copies.entry(var).or_insert_with(|| {
-                let copy = function.add_var(function.vars[var.index()].clone());
-                out.extend(
-                    read_at.zip(self.load(function, var, copy)).map(|(line, op)| Inst { op, line }),
-                );
-                copy
-            })
-        };
-        for (place, Inst { mut op, line }) in insts.into_iter().enumerate() {
-            op.map_operands(|a| a.map_var(|var| name(var, Some(line), function, &mut rewritten)));
-            let mut stores = Vec::new();
-            for var in op.writes_mut() {
-                let copy = name(*var, None, function, &mut rewritten);
-                stores.extend(self.store(*var, copy).filter(|_| last_write[var] == place));
-                *var = copy;
-            }
-            rewritten.extend([op].into_iter().chain(stores).map(|op| Inst { op, line }));
-        }
-        let (mut exit, line) = (function[id].exit.clone(), function[id].exit_line);
-        exit.map_operand(|a| a.map_var(|var| name(var, Some(line), function, &mut rewritten)));
-        (function[id].insts, function[id].exit) = (rewritten, exit);
-    }
-
-    fn load(&self, function: &Function, shared: Var, into: Var) -> Option<Op> {
-        let place = Place::fixed(self.0[shared.index()]?);
-        Some(Op::Assign(into, Expr::Load(function.ty(shared), place)))
-    }
-
-    fn store(&self, shared: Var, from: Var) -> Option<Op> {
-        Some(Op::Store(Place::fixed(self.0[shared.index()]?), from.into()))
-    }
 }
 
 fn is_error(block: &Block) -> bool {
-    block.exit == crate::ir::Exit::Unreachable
+    block.exit == Exit::Unreachable
 }

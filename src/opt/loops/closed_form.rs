@@ -20,6 +20,8 @@ const PLAIN_ROUNDS: usize = 2;
 /// Fewer rounds than this take less time than the division and the checks.
 const FEWEST_WORTH_SKIPPING: f64 = 4.0;
 
+const LONG_STEP: f64 = 32.0;
+
 struct Counter {
     var: Var,
     op: BinaryOp,
@@ -112,24 +114,12 @@ impl Plan {
     fn skip_rounds(&self, builder: &mut Builder, guard: &Guard) {
         let starts: Vec<Operand> = self.counters.iter().map(|counter| counter.var.into()).collect();
         let firsts: Vec<_> = self.tests.iter().map(|test| test.values(builder, &starts)).collect();
-        let mut rounds = None;
-        for (test, &first) in self.tests.iter().zip(&firsts) {
-            let estimate = self.estimate(builder, guard, test, first);
-            rounds = Some(
-                rounds.map_or(estimate, |least| builder.binary(BinaryOp::Min, least, estimate)),
-            );
-        }
-        let rounds = rounds.expect("a plan has a test");
-        // The count, and one less, must be exact themselves.
-        guard.compare(builder, Cond::Lt, rounds, self.number(self.ty.exact_limit()));
-        let but_one = builder.binary(Sub, rounds, self.number(1.0));
-
-        let (mut lasts, mut ends) = (Vec::new(), Vec::new());
-        for counter in &self.counters {
-            ends.push(counter.checked_advance(builder, guard, rounds));
-            let distance = builder.binary(Mul, but_one, counter.amount);
-            lasts.push(builder.binary(counter.op, counter.var, distance));
-        }
+        let estimate = |(test, &first)| self.estimate(builder, guard, test, first);
+        let estimates: Vec<_> = self.tests.iter().zip(&firsts).map(estimate).collect();
+        let least = |least, &other| builder.binary(BinaryOp::Min, least, other);
+        let last_round = estimates[1..].iter().fold(estimates[0], least);
+        let advance = |counter: &Counter| counter.checked_advance(builder, guard, last_round);
+        let (lasts, ends): (Vec<_>, Vec<_>) = self.counters.iter().map(advance).unzip();
         for (test, first) in self.tests.iter().zip(firsts) {
             let last = test.values(builder, &lasts);
             for [a, b] in [first, last] {
@@ -147,7 +137,7 @@ impl Plan {
             .for_each(|(counter, value)| builder.set(counter.var, value));
     }
 
-    /// About how many rounds pass `test`: a whole number of at least 2, or infinity.
+    /// About the last round that passes `test`, counted from 0: a whole number from 1 to infinity.
     fn estimate(
         &self,
         builder: &mut Builder,
@@ -162,18 +152,23 @@ impl Plan {
         let near = builder.binary(Mul, speed, self.number(FEWEST_WORTH_SKIPPING));
         guard.compare(builder, Cond::Gt, far, near);
 
-        let rounds = if matches!(test.cond, Cond::Le | Cond::Ge) {
-            let quotient = builder.binary(Div, gap, closing);
-            let below = builder.unary(UnaryOp::Floor, quotient);
-            builder.binary(Add, below, self.number(1.0))
-        } else {
-            let backwards = builder.binary(Sub, first[0], first[1]);
-            let quotient = builder.binary(Div, backwards, closing);
-            let below = builder.unary(UnaryOp::Floor, quotient);
-            builder.binary(Sub, self.number(0.0), below)
+        // A reciprocal is quicker than a division. It is made a little small, so an exact multiple
+        // comes out one short: right for a strict test, and seldom the case with a long step.
+        let is_long = |side: &Track| {
+            let Track::Moving(counter, _) = side else { return false };
+            self.counters[*counter].amount.as_float().is_some_and(|step| step.abs() >= LONG_STEP)
         };
-        guard.compare(builder, Cond::Ge, rounds, self.number(2.0));
-        rounds
+        let quotient =
+            if matches!(test.cond, Cond::Le | Cond::Ge) && !test.sides.iter().any(is_long) {
+                builder.binary(Div, gap, closing)
+            } else {
+                let nearly_one = self.number(1.0 - 4.0 / self.ty.exact_limit());
+                let reciprocal = builder.binary(Div, nearly_one, closing);
+                builder.binary(Mul, gap, reciprocal)
+            };
+        let last_round = builder.unary(UnaryOp::Floor, quotient);
+        guard.compare(builder, Cond::Ge, last_round, self.number(1.0));
+        last_round
     }
 
     /// About how much a value grows in a round.
@@ -192,14 +187,20 @@ impl Plan {
 }
 
 impl Counter {
-    /// The value after `rounds` steps, having checked that no step rounds.
-    fn checked_advance(&self, builder: &mut Builder, guard: &Guard, rounds: Operand) -> Operand {
+    /// The values at the start and at the end of `round`, having checked that no step rounds.
+    fn checked_advance(
+        &self,
+        builder: &mut Builder,
+        guard: &Guard,
+        round: Operand,
+    ) -> (Operand, Operand) {
         let start = self.var.into();
         if self.amount.as_var().is_some() {
             guard.multiple(builder, self.amount, 1.0);
         }
-        let distance = builder.binary(Mul, rounds, self.amount);
-        let end = builder.binary(self.op, start, distance);
+        let distance = builder.binary(Mul, round, self.amount);
+        let stepped = builder.binary(self.op, start, self.amount);
+        let [last, end] = [start, stepped].map(|from| builder.binary(self.op, from, distance));
         guard.in_range(builder, distance, self.unit);
         guard.in_range(builder, start, self.unit);
         // On the way towards zero even a fraction is exact: no step needs a finer last digit
@@ -211,7 +212,7 @@ impl Counter {
         guard.multiple(builder, start, unit);
         guard.in_range(builder, end, unit);
         builder.enter(exact);
-        end
+        (last, end)
     }
 }
 

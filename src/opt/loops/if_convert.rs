@@ -133,8 +133,8 @@ impl Diamond {
         } else if !self.is_erratic(function, blocks) {
             return false;
         }
-        // A result that the next test depends on would wait for this one in every round. That
-        // pays only where each arm moves its own variable, as in a bisection or Euclid's method.
+        // If the next test depends on a result, every round waits for the one before. With
+        // floats that takes longer than the wrong guesses do; a conditional move is quick enough.
         let mut affected: VarSet = first.iter().chain(second.iter()).collect();
         let mut count = 0;
         while std::mem::replace(&mut count, affected.len()) < count {
@@ -146,8 +146,7 @@ impl Diamond {
                 }
             }
         }
-        let has_own = |a: &VarSet, b: &VarSet| a.iter().any(|var| !b.contains(var));
-        !affected.contains(self.test) || has_own(first, second) && has_own(second, first)
+        !affected.contains(self.test) || affected.iter().all(|var| !function.ty(var).is_float())
     }
 
     /// The one assignment, if the diamond picks the lesser or greater of two floats.

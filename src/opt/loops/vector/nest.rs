@@ -10,6 +10,7 @@
 use super::counters::Counters;
 use super::lanes::{Lanes, Meter, Path, Values};
 use super::suits_lanes;
+use crate::ir::in_frame::Homes;
 use crate::ir::liveness::VarSet;
 use crate::ir::{BinaryOp, BlockId, Builder, Cond, Const, Exit, Expr, Function, Operand, Place};
 use crate::ir::{Role, Ty, Var};
@@ -111,9 +112,7 @@ fn apply(
         builder.function[latch].exit.redirect(header, next_round);
     }
 
-    builder.switch_to(out_of_fuel);
-    builder.set(rest, int(i64::MAX));
-    builder.enter(next_round);
+    builder.switch_to(next_round);
     let any_waiting = builder.compare(Cond::Ne, waiting, int(0));
     builder.leave_if(any_waiting, finish_lane);
     builder.assign(rest, Expr::Binary(BinaryOp::Sub, rest.into(), int(1)));
@@ -125,6 +124,13 @@ fn apply(
         width,
     );
     builder.set(fuel, int(FUEL));
+    // Lanes need every register, and Cranelift would make room at the plain loop's expense.
+    let live = candidate.liveness.at_start(header).iter();
+    let parked: Vec<_> = live.filter(|&var| builder.function.ty(var) == ty).collect();
+    let homes = Homes(parked.iter().map(|&var| (var, builder.function.reserve(ty, 1))).collect());
+    parked.iter().filter_map(|&var| homes.store(var, var)).for_each(|op| builder.push(op));
+    let loads: Vec<_> = parked.iter().filter_map(|&v| homes.load(builder.function, v, v)).collect();
+    let fetch_back = |builder: &mut Builder| loads.iter().for_each(|op| builder.push(op.clone()));
 
     let mut lanes = Lanes::new(builder, candidate, ty, GROUPS);
     lanes.meter = Some(Meter { fuel, out_of_fuel, credit, fee: ROUND_FEE });
@@ -137,9 +143,15 @@ fn apply(
     settle_credit(&mut lanes.builder, credit, rest);
     lanes.builder.set(waiting, int(i64::from(ty.bytes()) * width as i64));
 
+    fetch_back(&mut lanes.builder);
     lanes.builder.enter(finish_lane);
     let target = |&(to, _): &(BlockId, Path)| if to == header { next_round } else { to };
     results.resume(&mut lanes, waiting, ty, ends.iter().map(target).collect());
+
+    lanes.builder.switch_to(out_of_fuel);
+    fetch_back(&mut lanes.builder);
+    lanes.builder.set(rest, int(i64::MAX));
+    lanes.builder.jump(next_round);
     mark_as_fallback(function, &[next_round]);
     width
 }
