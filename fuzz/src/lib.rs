@@ -13,6 +13,7 @@ mod link {
     /// Stands in for the real list of flavours.
     pub(crate) enum Runtime {
         Tl,
+        Komainski,
     }
 }
 

@@ -52,18 +52,23 @@ impl Subject {
         let mut command = Command::new(&self.0[0]);
         command.args(&self.0[1..]);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        let set_dispositions = move || {
-            for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGPIPE] {
-                let action = if ignored == Some(signal) { libc::SIG_IGN } else { libc::SIG_DFL };
-                // SAFETY: neither action runs any code.
-                unsafe { libc::signal(signal, action) };
-            }
-            Ok(())
-        };
-        // SAFETY: `signal` may be called between `fork` and `exec`.
-        unsafe { command.pre_exec(set_dispositions) };
+        reset_signals(&mut command, ignored);
         command
     }
+}
+
+/// Whatever the tests inherited, the child ignores no ending signal but `ignored`.
+pub fn reset_signals(command: &mut Command, ignored: Option<i32>) {
+    let set_dispositions = move || {
+        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGPIPE] {
+            let action = if ignored == Some(signal) { libc::SIG_IGN } else { libc::SIG_DFL };
+            // SAFETY: neither action runs any code.
+            unsafe { libc::signal(signal, action) };
+        }
+        Ok(())
+    };
+    // SAFETY: `signal` may be called between `fork` and `exec`.
+    unsafe { command.pre_exec(set_dispositions) };
 }
 
 /// A child that is killed if its test fails.

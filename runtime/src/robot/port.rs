@@ -44,7 +44,8 @@ impl fmt::Display for Fault {
                          ATTRS{idProduct}==\"ffff\", TAG+=\"uaccess\""
                     }
                     (libc::ENOENT, _) => {
-                        "\nhelp: plug the robot in, and look for it with `ls /dev/ttyUSB* /dev/hidraw*`"
+                        "\nhelp: plug the robot in, and look for it with \
+                         `ls /dev/ttyUSB* /dev/hidraw*`"
                     }
                     (libc::EBUSY, _) => "\nhelp: close the other program that uses it",
                     _ => "",

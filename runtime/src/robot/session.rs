@@ -151,7 +151,7 @@ impl Session {
     }
 }
 
-/// Stops the motors and completes the files, once, as the process ends. Tells whether all went well.
+/// Stops the motors and completes the files, once, as the process ends. Tells if all went well.
 pub(crate) fn finish() -> bool {
     if !IS_RUNNING.swap(false, SeqCst) {
         return true;

@@ -200,7 +200,8 @@ fn coordinate(text: &[u8]) -> Result<f64, Problem> {
 
 /// Turns a file, in place, into a byte for each character, with lines that end in LF.
 fn narrow(file: &mut [u8]) -> &[u8] {
-    let (mut read, utf16): (_, Option<fn([u8; 2]) -> u16>) = match file {
+    type ByteOrder = fn([u8; 2]) -> u16;
+    let (mut read, utf16): (_, Option<ByteOrder>) = match file {
         [0xEF, 0xBB, 0xBF, ..] => (3, None),
         [0xFF, 0xFE, ..] => (2, Some(u16::from_le_bytes)),
         [0xFE, 0xFF, ..] => (2, Some(u16::from_be_bytes)),

@@ -198,7 +198,7 @@ impl Trial {
         {
             command.arg(option).arg(&record);
         }
-        let run = process::supervise(&mut command, job.limits)?;
+        let run = process::supervise(&mut command, &record, job.limits)?;
         let is_recorded = record.exists() && run.ending.status().is_some();
         let record = if is_recorded { read_file(&record)? } else { Vec::new() };
         Ok(Run { name: name.into(), record, ..run })

@@ -51,12 +51,13 @@ impl Ending {
     }
 }
 
-pub(super) fn supervise(command: &mut Command, limits: Limits) -> Result<Run> {
+/// The file `record`, if the command writes it, counts as output.
+pub(super) fn supervise(command: &mut Command, record: &Path, limits: Limits) -> Result<Run> {
     command.stdout(Stdio::piped()).stderr(Stdio::piped()).process_group(0);
     let _watch = Watch::new();
     let run = spawn(command).and_then(|(mut child, started)| {
         let mut run = Run::default();
-        let broken_limit = collect(&mut child, limits, started, &mut run);
+        let broken_limit = collect(&mut child, record, limits, started, &mut run);
         run.time = started.elapsed();
         // The leader is not reaped yet, so its number cannot have passed to another group.
         kill_group(&child);
@@ -94,6 +95,7 @@ fn kill_group(leader: &Child) {
 /// Gathers output until the child has exited and its pipes are empty, or it breaks a limit.
 fn collect(
     child: &mut Child,
+    record: &Path,
     limits: Limits,
     started: Instant,
     run: &mut Run,
@@ -127,7 +129,8 @@ fn collect(
             total += length as u64;
         }
         run.stderr.drain(..run.stderr.len().saturating_sub(STDERR_TAIL));
-        if total > u64::from(limits.output_mib) << 20 {
+        let recorded = record.metadata().map_or(0, |file| file.len());
+        if total + recorded > u64::from(limits.output_mib) << 20 {
             return Ok(Some(Ending::Flooded { mib: limits.output_mib }));
         } else if started.elapsed() > limits.time && !has_exited {
             return Ok(Some(Ending::TimedOut(limits.time)));

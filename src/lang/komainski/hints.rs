@@ -158,7 +158,12 @@ impl<'a> Slip<'a> {
         let is_in_print = self.text[..start.range().start].trim_end().ends_with('(');
         let note = if is_in_print { "; the statement's own brackets do not count" } else { "" };
         let error = Diagnostic::error(self.found.span, "an operator needs brackets round it");
-        Some(error.hint(format!("write `({left} {operator} {right})`{note}")))
+        // `~n < 5` means `~(n < 5)`, but `~p && q` means `(~p && q)`.
+        let (not, left) = match left.strip_prefix('~') {
+            Some(operand) if !["&&", "||"].contains(&operator) => ("~", operand.trim_start()),
+            _ => ("", &*left),
+        };
+        Some(error.hint(format!("write `{not}({left} {operator} {right})`{note}")))
     }
 
     /// The error, if an operator stands where the bracket `opening` should be closed.
