@@ -58,6 +58,27 @@ fn integers_wrap_and_divide_downwards() {
 }
 
 #[test]
+fn division_by_a_constant_is_exact_at_every_edge() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let powers = [2, 31, 32, 62].into_iter().flat_map(|bits| [-1, 0, 1].map(|by| (1 << bits) + by));
+    let (mut source, mut lines) = (String::new(), Vec::new());
+    for divisor in powers.chain([1, 2, 7, 10, 1_000_000_007, i64::MAX, -2, -7, i64::MIN]) {
+        let multiples = [0, divisor, i64::MAX / divisor * divisor, i64::MIN / divisor * divisor];
+        let edges = multiples.into_iter().flat_map(|it| [-1, 0, 1].map(|by| it.wrapping_add(by)));
+        for dividend in edges.chain([i64::MIN, i64::MAX, random.i64(..)]) {
+            source += &format!(
+                "ifski (#sensorski > 0) thenski {{ a := {dividend}; }} elski {{ a := 1; }}
+                printski((a / {divisor})); printski((a * {divisor}));"
+            );
+            let sign = i128::from(divisor.signum());
+            let quotient = (sign * i128::from(dividend)).div_euclid(sign * i128::from(divisor));
+            lines.push(format!("Int {quotient}, Int {}", dividend.wrapping_mul(divisor)));
+        }
+    }
+    check(&source, &lines.join(", "));
+}
+
+#[test]
 fn an_integer_beside_a_decimal_becomes_one() {
     check_operations(&[
         ("1", "/", "100.0", "Decimal 1.0e-2"),
