@@ -10,7 +10,7 @@ int main(void) {
     long longest = 0;
     long best = 0;
     long start = 1;
-    while (start < 1000000) {
+    while (start < 2000000) {
         long n = start;
         long steps = 0;
         while (n > 1) {
