@@ -8,6 +8,8 @@ pub(crate) struct Remark {
     pub line: Line,
     pub applied: bool,
     pub message: String,
+    /// The loop has a faster form, so there is no need to say which others it lacks.
+    replaces_loop: bool,
 }
 
 pub(super) struct Report {
@@ -32,18 +34,31 @@ impl Report {
 
     pub fn applied(&mut self, line: Line, message: impl Into<String>) {
         self.changed = true;
-        self.remarks.push(Remark { line, applied: true, message: message.into() });
+        self.remarks.push(Remark {
+            line,
+            applied: true,
+            message: message.into(),
+            replaces_loop: false,
+        });
+    }
+
+    pub fn replaced_loop(&mut self, line: Line, message: String) {
+        self.changed = true;
+        self.remarks.push(Remark { line, applied: true, message, replaces_loop: true });
     }
 
     pub fn refused(&mut self, line: Line, message: String) {
-        self.remarks.push(Remark { line, applied: false, message });
+        self.remarks.push(Remark { line, applied: false, message, replaces_loop: false });
     }
 }
 
-/// Sorts remarks by line, and drops the repeats that copies of a loop give.
+/// Sorts remarks by line, and drops repeats and needless refusals.
 pub(crate) fn tidy_remarks(remarks: &mut Vec<Remark>) {
     remarks.retain(|remark| remark.line != 0);
     remarks.sort_by_key(|remark| (remark.line, !remark.applied));
+    let transformed = remarks.iter().filter(|remark| remark.replaces_loop);
+    let transformed: rustc_hash::FxHashSet<_> = transformed.map(|remark| remark.line).collect();
+    remarks.retain(|remark| remark.applied || !transformed.contains(&remark.line));
     let mut seen = rustc_hash::FxHashSet::default();
     remarks.retain(|remark| seen.insert((remark.line, remark.message.clone())));
 }

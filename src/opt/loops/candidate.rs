@@ -63,7 +63,7 @@ pub(super) fn for_each_loop(
         let line = function[natural.header].line;
         let candidate = Candidate::new(function, &loops, natural, &liveness, &whole);
         match candidate.and_then(|candidate| transform(function, &candidate, report)) {
-            Ok(remark) => report.applied(line, remark),
+            Ok(remark) => report.replaced_loop(line, remark),
             Err(reason) => report.refused(line, format!("{refused}: {reason}")),
         }
     }

@@ -9,7 +9,9 @@
 use super::candidate::{Candidate, for_each_loop};
 use super::whole::{Guard, unit_of};
 use super::{Refusal, copy_blocks, mark_as_fallback};
-use crate::ir::{BinaryOp, Builder, Cond, Const, Exit, Expr, Function, Operand, Ty, UnaryOp, Var};
+use crate::ir::{
+    BinaryOp, Builder, Cond, Const, Exit, Expr, Function, Operand, Role, Ty, UnaryOp, Var,
+};
 use crate::opt::report::Report;
 use BinaryOp::{Add, Div, Mul, Sub};
 use rustc_hash::FxHashMap;
@@ -18,7 +20,7 @@ use rustc_hash::FxHashMap;
 const PLAIN_ROUNDS: usize = 2;
 
 /// Fewer rounds than this take less time than the division and the checks.
-const FEWEST_WORTH_SKIPPING: f64 = 4.0;
+const FEWEST_WORTH_SKIPPING: f64 = 12.0;
 
 const LONG_STEP: f64 = 32.0;
 
@@ -56,7 +58,7 @@ pub(in crate::opt) fn run(function: &mut Function, report: &mut Report) {
     for_each_loop(function, report, (0, "no closed form"), |function, candidate, report| {
         let plan = Plan::new(function, candidate)?;
         let checks = 24 * (plan.counters.len() + plan.tests.len());
-        report.grow(PLAIN_ROUNDS * candidate.natural.size + checks)?;
+        report.grow((PLAIN_ROUNDS + 1) * candidate.natural.size + checks)?;
         plan.apply(function, candidate);
         Ok("closed form: a division replaces the rounds, while the counters are exact".into())
     });
@@ -95,16 +97,14 @@ impl Plan {
 
     fn apply(&self, function: &mut Function, candidate: &Candidate) {
         let (header, mut builder) = (candidate.header, candidate.intercept(function));
-        for _ in 0..PLAIN_ROUNDS {
-            let copies = copy_blocks(builder.function, candidate.blocks);
-            let next = builder.new_block();
-            copies.values().for_each(|&b| builder.function[b].exit.redirect(copies[&header], next));
-            builder.jump(copies[&header]);
-            builder.switch_to(next);
-        }
-        mark_as_fallback(builder.function, candidate.blocks);
+        (0..PLAIN_ROUNDS).for_each(|_| plain_round(&mut builder, candidate));
+        let first_check = builder.function.blocks.len();
         self.skip_rounds(&mut builder, &Guard { whole: candidate.whole, otherwise: header });
+        plain_round(&mut builder, candidate);
         builder.jump(header);
+        // Out of line, so that a short loop takes no extra jump. A long one can afford two.
+        function.blocks[first_check..].iter_mut().for_each(|block| block.role = Role::Cold);
+        mark_as_fallback(function, candidate.blocks);
     }
 
     fn number(&self, value: f64) -> Operand {
@@ -147,11 +147,17 @@ impl Plan {
     ) -> Operand {
         let [left, right] = [0, 1].map(|side| self.slope(builder, &test.sides[side]));
         let closing = builder.binary(Sub, left, right);
-        let gap = builder.binary(Sub, first[1], first[0]);
-        let [far, speed] = [gap, closing].map(|value| builder.unary(UnaryOp::Abs, value));
-        let near = builder.binary(Mul, speed, self.number(FEWEST_WORTH_SKIPPING));
-        guard.compare(builder, Cond::Gt, far, near);
+        let few = builder.binary(Mul, closing, self.number(FEWEST_WORTH_SKIPPING));
+        if test.cond == Cond::Ne {
+            let gap = builder.binary(Sub, first[1], first[0]);
+            let [far, near] = [gap, few].map(|value| builder.unary(UnaryOp::Abs, value));
+            guard.compare(builder, Cond::Gt, far, near);
+        } else {
+            let nearer_bound = builder.binary(Sub, first[1], few);
+            guard.compare(builder, test.cond, first[0], nearer_bound);
+        }
 
+        let gap = builder.binary(Sub, first[1], first[0]);
         // A reciprocal is quicker than a division. It is made a little small, so an exact multiple
         // comes out one short: right for a strict test, and seldom the case with a long step.
         let is_long = |side: &Track| {
@@ -184,6 +190,15 @@ impl Plan {
             _ => slope,
         })
     }
+}
+
+/// Appends a copy of one round, and carries on where the next would start.
+fn plain_round(builder: &mut Builder, candidate: &Candidate) {
+    let copies = copy_blocks(builder.function, candidate.blocks);
+    let (start, next) = (copies[&candidate.header], builder.new_block());
+    copies.values().for_each(|&block| builder.function[block].exit.redirect(start, next));
+    builder.jump(start);
+    builder.switch_to(next);
 }
 
 impl Counter {

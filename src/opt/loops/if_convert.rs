@@ -99,7 +99,7 @@ impl Diamond {
         self.join
     }
 
-    fn assignments<'f>(&self, function: &'f Function, side: usize) -> Vec<(Var, Expr)> {
+    fn assignments(&self, function: &Function, side: usize) -> Vec<(Var, Expr)> {
         let insts = self.arms[side].into_iter().flat_map(|arm| &function[arm].insts);
         insts.filter_map(|inst| inst.op.as_pure()).collect()
     }

@@ -3,87 +3,116 @@
 //! Left to itself, Cranelift also spills values that the next round is waiting for, and stores
 //! invariants again in every round. A load gives back what was stored, so nothing else changes.
 
-use crate::ir::in_frame::Homes;
+use crate::ir::in_frame::{BRIEFLY, Homes};
 use crate::ir::liveness::{Liveness, VarSet};
 use crate::ir::loops::{Loop, Loops};
 use crate::ir::{BlockId, Const, Expr, Function, Inst, Op, Ty, Var};
 use crate::opt::report::Report;
+use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
-/// Of x86-64's 16, two are left for constants and for instructions that overwrite an operand.
-const REGISTERS: usize = 14;
+/// Of x86-64's 16, one is left for constants and for instructions that overwrite an operand.
+const REGISTERS: usize = 15;
 
 /// A longer loop gains little from the best choice.
-const LARGEST_LOOP: usize = 600;
+const LARGEST_LOOP: usize = 400;
+
+/// Each costs a walk through the function.
+const MOST_PARKED: usize = 48;
 
 pub(in crate::opt) fn run(function: &mut Function, _: &mut Report) {
-    let is_float = |&var: &Var| !matches!(function.ty(var), Ty::Bool | Ty::I64);
-    let floats: VarSet = (0..function.vars.len() as u32).map(Var).filter(is_float).collect();
-    if floats.len() <= REGISTERS {
-        return;
-    }
     let loops = Loops::new(function);
     let is_hot = |natural: &&Loop| {
         let calls = |&b: &BlockId| function[b].has_call() && loops.in_every_round(natural, b);
-        natural.height == 0
-            && natural.size <= LARGEST_LOOP
-            && !loops.blocks(natural).iter().any(calls)
+        let is_fit = natural.height == 0 && (REGISTERS..=LARGEST_LOOP).contains(&natural.size);
+        is_fit && !loops.blocks(natural).iter().any(calls)
     };
-    let hot: Vec<_> = loops.all.iter().filter(is_hot).collect();
+    let hot: Vec<_> = loops.all.iter().filter(is_hot).map(|l| loops.blocks(l)).collect();
     if hot.is_empty() {
         return;
     }
     let liveness = Liveness::new(function, &loops.cfg);
-    let written = hot.iter().map(|l| loops.blocks(l).iter().flat_map(|&b| function[b].writes()));
-    let written: Vec<VarSet> = written.map(Iterator::collect).collect();
-    let mut unparked = floats;
-    let mut homes = Homes::default();
-    for natural in hot {
-        let blocks = loops.blocks(natural);
-        let excess = peak(function, &liveness, blocks, &unparked).saturating_sub(REGISTERS);
+    let innermost = loops.all.iter().filter(|natural| natural.height == 0);
+    let mut parked = VarSet::default();
+    for blocks in hot {
+        if peak(function, &liveness, blocks, &parked) <= REGISTERS {
+            continue;
+        }
         // A home is for the whole function, so it must not slow down another loop's updates.
-        let is_free = |&var: &Var| {
-            let own = blocks.iter().any(|&block| function[block].writes().any(|w| w == var));
-            unparked.contains(var)
-                && written.iter().filter(|w| w.contains(var)).count() == usize::from(own)
-        };
-        let live = liveness.at_start(natural.header).iter().filter(|_| excess > 0);
-        let mut choice: Vec<_> = live.filter(is_free).collect();
-        choice.sort_by_cached_key(|&var| std::cmp::Reverse(patience(function, blocks, var)));
-        for var in choice.into_iter().take(excess) {
-            unparked.remove(var);
-            homes.0.insert(var, function.reserve(function.ty(var), 1));
+        let others = innermost.clone().filter(|other| other.header != blocks[0]);
+        let taken: VarSet =
+            others.flat_map(|l| loops.blocks(l)).flat_map(|&b| function[b].writes()).collect();
+        let is_free =
+            |&var: &Var| is_float(function, var) && !parked.contains(var) && !taken.contains(var);
+        let mut used = VarSet::default();
+        blocks.iter().for_each(|&block| function[block].for_each_var(|var| used.insert(var)));
+        let unused = liveness.at_start(blocks[0]).iter().filter(|&var| !used.contains(var));
+        let slacks =
+            slacks(function, blocks).into_iter().chain(unused.map(|var| (var, usize::MAX)));
+        let mut choice: Vec<_> = slacks.filter(|(var, _)| is_free(var)).collect();
+        choice.sort_by_key(|&(_, slack)| slack);
+        while peak(function, &liveness, blocks, &parked) > REGISTERS
+            && parked.len() < MOST_PARKED
+            && let Some((var, _)) = choice.pop()
+        {
+            parked.insert(var);
+            park(function, var, liveness.at_start(Function::ENTRY).contains(var));
         }
     }
-    if homes.0.is_empty() {
-        return;
-    }
-    // Other pieces use the same part of the frame, so it is not zero to begin with.
-    for var in liveness.at_start(Function::ENTRY).iter().filter(|&var| homes.has(var)) {
-        let op = Op::Assign(var, Expr::Copy(Const::zero(function.ty(var)).into()));
+}
+
+fn is_float(function: &Function, var: Var) -> bool {
+    !matches!(function.ty(var), Ty::Bool | Ty::I64)
+}
+
+fn park(function: &mut Function, var: Var, may_be_unset: bool) {
+    let ty = function.ty(var);
+    if may_be_unset {
+        // Other pieces use the same part of the frame, so it is not zero to begin with.
+        let op = Op::Assign(var, Expr::Copy(Const::zero(ty).into()));
         function[Function::ENTRY].insts.insert(0, Inst { op, line: 0 });
     }
+    let homes = Homes([(var, function.reserve(ty, 1))].into_iter().collect());
     function.block_ids().for_each(|block| homes.rewrite(function, block));
 }
 
-/// The most floats that are live at once.
-fn peak(function: &Function, liveness: &Liveness, blocks: &[BlockId], floats: &VarSet) -> usize {
+/// The most floats that need a register at once.
+fn peak(function: &Function, liveness: &Liveness, blocks: &[BlockId], parked: &VarSet) -> usize {
     let mut most = 0;
     for &block in blocks {
         let mut live = liveness.before_exit(&function[block]);
         for inst in function[block].insts.iter().rev() {
             live.step_back(&inst.op);
-            live.keep_only(floats);
-            most = most.max(live.len());
+            let needs_one = |&var: &Var| is_float(function, var) && !parked.contains(var);
+            most = most.max(live.iter().filter(needs_one).count());
         }
     }
     most
 }
 
-/// Highest for a variable that loses least by waiting in memory: an invariant, and then one that
-/// lies unused for long between one round and the next.
-fn patience(function: &Function, blocks: &[BlockId], var: Var) -> (bool, usize) {
-    let ops = || blocks.iter().flat_map(|&block| &function[block].insts).map(|inst| &inst.op);
-    let is_idle = |op: &&Op| !op.reads(var) && !op.writes().contains(&var);
-    let idle = ops().take_while(is_idle).count() + ops().rev().take_while(is_idle).count();
-    (ops().all(|op| !op.writes().contains(&var)), idle)
+/// For each variable that a round would load: the least time for which the value would lie ready
+/// before it is needed, if each operation takes one tick once its operands are there.
+fn slacks(function: &Function, blocks: &[BlockId]) -> BTreeMap<Var, usize> {
+    let ops: Vec<_> = blocks.iter().flat_map(|&b| &function[b].insts).map(|i| &i.op).collect();
+    let (mut ready, mut last_used) = (FxHashMap::default(), FxHashMap::default());
+    let (mut slacks, mut round_start) = (BTreeMap::new(), 0);
+    // The first round only shows when the second gets its values.
+    for (place, op) in ops.iter().chain(&ops).enumerate() {
+        if place == ops.len() {
+            round_start = ready.values().copied().max().unwrap_or(0);
+        }
+        let mut start = round_start;
+        op.for_each_read(|var| start = start.max(*ready.get(&var).unwrap_or(&0)));
+        op.for_each_read(|var| {
+            let is_loaded = last_used.insert(var, place).is_some_and(|last| place - last > BRIEFLY);
+            if is_loaded && place >= ops.len() {
+                let slack = ready.get(&var).map_or(usize::MAX - 1, |ready| start - ready);
+                let least = slacks.entry(var).or_insert(slack);
+                *least = slack.min(*least);
+            }
+        });
+        ready.extend(op.writes().iter().map(|&var| (var, start + 1)));
+        last_used.extend(op.writes().iter().map(|&var| (var, place)));
+    }
+    slacks
 }

@@ -66,7 +66,13 @@ fn loop_passes() {
     loop_pass("vectorise nests", halving);
     let euclid = "input a\ninput b\ntop: if a > b goto other\nlet b = b - a\nif 1 goto test\nother: let a = a - b\ntest: if a != b goto top\nprint a\n";
     loop_pass("integers", euclid);
-    let bisection = "input a\ninput b\ntop: let m = a + b\nlet m = m / 2\nif m < 1 goto low\nlet b = m\nif 1 goto show\nlow: let a = m\nshow: print m\nif 1 goto top\n";
-    loop_pass("if-convert", bisection);
+    let tally = "let n = 0\ntop: input x\nif x < 1 goto show\nlet n = n + 1\nshow: print n\nif 1 goto top\n";
+    loop_pass("if-convert", tally);
+    let names = 'a'..='p';
+    let [inputs, steps] = ["input #\n", "let # = # * a\n"].map(|line| {
+        names.clone().map(|name| line.replace('#', &name.to_string())).collect::<String>()
+    });
+    let prints: String = names.map(|name| format!("print {name}\n")).collect();
+    loop_pass("park", &format!("{inputs}top:\n{steps}if a < 9 goto top\n{prints}"));
     loop_pass("rotate", "input x\ntop: if x > 9 goto end\ninput x\nif 1 goto top\nend:\n");
 }
