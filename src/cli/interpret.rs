@@ -9,7 +9,8 @@ const EXAMPLES: &str = "\
 Examples:
   tli prog.txt                   Run a program
   tli prog.txt < numbers.in      Give it its input from a file
-  tli --dialect python prog.txt  Compute and print as the Python edition does";
+  tli --dialect python prog.txt  Compute and print as the Python edition does
+  tli robot.ski --picture a.svg  Run Komainski; `tli robot.ski -- --help` lists its options";
 
 /// Interprets a TL program
 #[derive(clap::Parser)]

@@ -246,6 +246,15 @@ fn the_syntax_tree_can_be_shown() {
 }
 
 #[test]
+fn a_folder_of_programs_can_be_tested() {
+    let folder = folder_with("printski(#sensorski);");
+    folder.write("prog.out", "Decimal 142.0\n");
+    folder.tlc(&["test", "."]).expect(0);
+    folder.write("prog.out", "Decimal 1.0\n");
+    folder.tlc(&["test", "."]).expect(1).prints("Decimal 142.0");
+}
+
+#[test]
 fn compare_passes_options_on_and_limits_the_log() {
     let folder = folder_with("whileski #true doski { driveski 10; }");
     folder.tlc(&["compare", "prog.ski", "--seconds", "1"]).expect(0).prints("agree");
