@@ -17,7 +17,7 @@ use object::{Object, ObjectSymbol};
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 /// Each flavour's variant of `link::Runtime`, and its feature of `tlc-runtime`.
-const FLAVOURS: &[(&str, &str)] = &[("Tl", "tl"), ("Komainski", "komainski")];
+const FLAVOURS: &[(&str, &str)] = &[("Tl", "tl"), ("While", "while"), ("Komainski", "komainski")];
 
 struct Platform {
     /// The field of `link::Objects`.

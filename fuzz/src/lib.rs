@@ -13,6 +13,7 @@ mod link {
     /// Stands in for the real list of flavours.
     pub(crate) enum Runtime {
         Tl,
+        While,
         Komainski,
     }
 }
@@ -21,14 +22,22 @@ pub fn decode(bytes: &[u8]) -> Option<String> {
     source::read_text(bytes).ok()
 }
 
+fn named(name: &str) -> &'static dyn lang::Language {
+    *lang::LANGUAGES.iter().find(|language| language.name() == name).unwrap()
+}
+
 /// Takes `text` through everything that the front end of the language `name` does.
 pub fn exercise(name: &str, text: &str) {
-    let language = lang::LANGUAGES.iter().find(|language| language.name() == name).unwrap();
+    let language = named(name);
     for dialect in [lang::Dialect::Haskell, lang::Dialect::Python] {
         let diagnostics = match language.parse(text, dialect) {
             Ok(program) => {
                 program.syntax_tree();
                 program.lower();
+                if let Some(code) = program.stack_code() {
+                    let read = named("stack").parse(&code, dialect).unwrap();
+                    assert_eq!(read.stack_code().as_ref(), Some(&code));
+                }
                 program.simulate(b"1 -2.5 x", &[], 200);
                 program.warnings()
             }

@@ -9,10 +9,15 @@
 #![no_std]
 #![doc(hidden)]
 
+#[cfg(feature = "while")]
+extern crate alloc;
+
 mod console;
 mod input;
 #[cfg(feature = "komainski")]
 pub mod komainski;
+#[cfg(feature = "while")]
+pub mod machine;
 mod message;
 mod number;
 mod platform;
@@ -21,6 +26,8 @@ mod process;
 pub mod robot;
 #[cfg(feature = "tl")]
 mod tl;
+#[cfg(any(feature = "while", feature = "komainski"))]
+mod usage;
 
 pub use console::Console;
 pub use input::{BUFFER_SIZE, InputError, MAX_WORD, Reader, Source};

@@ -1,5 +1,6 @@
 //! `tlc fuzz`
 
+use std::ffi::OsStr;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -130,7 +131,9 @@ impl Fuzz {
         let limits = self.trial.limits(Trial::USUAL_SECONDS);
         // A hang is waited for only a few times as long as the empty program takes.
         let started = Instant::now();
-        if let Some(find) = self.try_sample(Sample::default(), limits)? {
+        if let Some(find) = self.try_sample(Sample::default(), limits)?
+            && self.fate(&find.sample) == Fate::Success
+        {
             return Ok(find);
         }
         let time = (started.elapsed() * 5 + Duration::from_millis(200)).min(limits.time);
@@ -162,17 +165,19 @@ impl Fuzz {
         Ok(self.try_sample(smallest, limits)?.unwrap_or(original))
     }
 
-    /// Writes the program, its input and its right output, as a test for `tlc test`.
+    /// Writes the program, its input, its arguments and its right output, as a test for `tlc test`.
     fn save(&self, Find { sample, comparison }: &Find, seed: u64) -> Result<PathBuf> {
         let right = match self.trial.against {
             Some(_) => &comparison.compiled,
             None => &comparison.interpreted,
         };
         let suffix = self.language().suffixes()[0];
+        let arguments = join(&sample.arguments) + "\n";
         let files = [
             (suffix, sample.text.as_bytes()),
             ("in", sample.input.as_bytes()),
             ("out", &right.stdout),
+            ("args", arguments.as_bytes()),
         ];
         let is_free =
             |stem: &PathBuf| files.iter().all(|(end, _)| !stem.with_extension(end).exists());
@@ -183,7 +188,8 @@ impl Fuzz {
         let stem = stems.find(is_free).expect("the names never run out");
         std::fs::create_dir_all(&self.save_in)
             .map_err(|cause| Stop::cannot("make the folder", &self.save_in, &cause))?;
-        for (end, bytes) in files {
+        let is_needed = |(end, _): &(&str, _)| *end != "args" || !sample.arguments.is_empty();
+        for (end, bytes) in files.into_iter().filter(is_needed) {
             output::write(&stem.with_extension(end), bytes, Mode::Plain)?;
         }
         Ok(stem.with_extension(suffix))
@@ -199,8 +205,14 @@ impl Fuzz {
         words.extend(self.trial.as_words());
         words.push(terminal::name_of(&program));
         words.extend(find.sample.arguments.iter().map(|word| word.to_string_lossy().into_owned()));
-        shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default()
+        join(&words)
     }
+}
+
+/// The words as a shell would need them.
+fn join(words: &[impl AsRef<OsStr>]) -> String {
+    let words: Vec<_> = words.iter().map(|word| word.as_ref().to_string_lossy()).collect();
+    shlex::try_join(words.iter().map(AsRef::as_ref)).unwrap_or_default()
 }
 
 fn describe(Find { sample, comparison }: &Find) -> String {
@@ -217,6 +229,9 @@ fn describe(Find { sample, comparison }: &Find) -> String {
     let mut text = section("program", sample.text.as_bytes());
     if !sample.input.is_empty() {
         text += &section("input", sample.input.as_bytes());
+    }
+    if !sample.arguments.is_empty() {
+        text += &section("arguments", join(&sample.arguments).as_bytes());
     }
     for run in [&comparison.compiled, &comparison.interpreted] {
         text += &section(&format!("output of {}", run.name), &run.stdout);

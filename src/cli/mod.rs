@@ -8,6 +8,7 @@ mod fuzz;
 mod interpret;
 mod interrupt;
 mod manual;
+mod memory;
 mod output;
 mod pipeline;
 mod run;

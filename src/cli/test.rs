@@ -1,5 +1,6 @@
 //! `tlc test`
 
+use std::ffi::OsString;
 use std::fs;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
@@ -19,7 +20,7 @@ use super::{Result, Stop};
 use crate::lang::LANGUAGES;
 use crate::source;
 
-/// Run each program in a folder that has a .out file beside it, on its .in file if any
+/// Run each program in a folder that has a .out file beside it, with its .in and .args files if any
 #[derive(clap::Args)]
 pub(super) struct Test {
     /// The folder, which is searched with its subfolders
@@ -122,22 +123,25 @@ impl Test {
             }
             other => Err(other),
         };
-        let (file, input) = match self.open(program) {
+        let (file, input, arguments) = match self.open(program) {
             Ok(opened) => opened,
             Err(stop) => return spoilt(stop),
         };
         let engine = self.trial.against.as_ref().map_or(Engine::Compiler, Engine::Foreign);
         let limits = self.trial.limits(Trial::USUAL_SECONDS);
-        let run =
-            self.trial.run(engine, &Job { file: &file, input: &input, arguments: &[], limits })?;
+        let run = self
+            .trial
+            .run(engine, &Job { file: &file, input: &input, arguments: &arguments, limits })?;
         let fault = if self.bless { bless(&file, &run) } else { self.judge(&file, &run) };
         fault.map(|fault| Report { program, time: run.time, fault }).or_else(spoilt)
     }
 
-    fn open(&self, program: &Path) -> Result<(SourceFile, Vec<u8>)> {
+    fn open(&self, program: &Path) -> Result<(SourceFile, Vec<u8>, Vec<OsString>)> {
         let input = program.with_extension("in");
         let input = if input.exists() { trial::read_file(&input)? } else { Vec::new() };
-        Ok((SourceFile::open(program, &self.language)?, input))
+        let file = SourceFile::open(program, &self.language)?;
+        let arguments = arguments_of(&file)?;
+        Ok((file, input, arguments))
     }
 
     fn judge(&self, file: &SourceFile, run: &Run) -> Result<Option<Fault>> {
@@ -172,6 +176,24 @@ impl Test {
         }
         text + &format!("\n{} of {} {all_done}\n", passed(reports), reports.len())
     }
+}
+
+/// The words of the program's `.args` file, split as a shell would split them.
+fn arguments_of(file: &SourceFile) -> Result<Vec<OsString>> {
+    let path = file.path.with_extension("args");
+    if !path.exists() {
+        return Ok(Vec::new());
+    }
+    let text = fs::File::open(&path).and_then(source::read_text);
+    let text = text.map_err(|cause| Stop::cannot("read", &path, &cause))?;
+    let cause = match shlex::split(&text) {
+        None => "has a quote that is not closed",
+        Some(words) if !words.is_empty() && !file.language.takes_arguments() => {
+            "gives arguments to a program that takes none"
+        }
+        Some(words) => return Ok(words.into_iter().map(Into::into).collect()),
+    };
+    Err(Stop::Trouble(format!("`{}` {cause}", terminal::name_of(&path))))
 }
 
 fn bless(file: &SourceFile, run: &Run) -> Result<Option<Fault>> {

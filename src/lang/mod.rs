@@ -4,7 +4,9 @@
 
 mod komainski;
 mod sample;
+mod stack;
 pub(crate) mod tl;
+mod while_;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -12,12 +14,13 @@ use std::path::Path;
 pub(crate) use sample::{Sample, Scope};
 use tlc_runtime::{Console, Message};
 
-use crate::ir;
+use crate::ir::{self, Callee, Ty};
 use crate::link::Runtime;
-use crate::source::{Diagnostic, Diagnostics};
+use crate::source::{Diagnostic, Diagnostics, Span};
 
 /// The first is the default.
-pub(crate) const LANGUAGES: &[&dyn Language] = &[&tl::Tl, &komainski::Komainski];
+pub(crate) const LANGUAGES: &[&dyn Language] =
+    &[&tl::Tl, &while_::While, &stack::Stack, &komainski::Komainski];
 
 /// The language that claims the suffix of `path`, or else the default.
 pub(crate) fn of_file(path: &Path) -> &'static dyn Language {
@@ -116,9 +119,33 @@ pub(crate) struct Rejection {
 }
 
 impl Rejection {
+    /// For a parser that stops at its first error.
+    fn of(text: &str, error: Diagnostic) -> Self {
+        let line = text[..error.span.range().start].matches('\n').count() + 1;
+        let mut rejection = Self::default();
+        rejection.add(line as ir::Line, || error);
+        rejection
+    }
+
     /// Adds an error that both the course's message and the explanation tell of.
     pub fn add(&mut self, line: ir::Line, explain: impl FnOnce() -> Diagnostic) {
         self.message += &format!("{}\n", Message::SyntaxError { line: line.into() });
         self.errors.add(explain);
     }
+}
+
+/// Refuses the block that opens at `span` if too many, `depth` of them, are open already.
+fn check_nesting(depth: usize, span: Span) -> Result<(), Diagnostic> {
+    const DEEPEST_BLOCK: usize = 2000;
+    if depth < DEEPEST_BLOCK {
+        return Ok(());
+    }
+    Err(Diagnostic::error(
+        span,
+        format!("blocks are nested deeper than the limit of {DEEPEST_BLOCK}"),
+    ))
+}
+
+const fn callee(symbol: &'static str, params: &'static [Ty], results: &'static [Ty]) -> Callee {
+    Callee { symbol, params, results }
 }

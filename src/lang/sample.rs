@@ -24,6 +24,14 @@ impl Sample {
         Sample { text, input: self.input.clone(), arguments: self.arguments.clone() }
     }
 
+    pub fn with_an_argument_removed(&self) -> impl Iterator<Item = Sample> {
+        (0..self.arguments.len()).map(|index| {
+            let mut smaller = self.clone();
+            smaller.arguments.remove(index);
+            smaller
+        })
+    }
+
     /// The sample less a run of its lines, or less a run of its input's.
     pub fn with_parts_removed(&self) -> Vec<Sample> {
         let texts = without_lines(&self.text).into_iter().map(|text| self.with_text(text));

@@ -11,6 +11,7 @@ use std::{fmt, io};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Runtime {
     Tl,
+    While,
     Komainski,
 }
 

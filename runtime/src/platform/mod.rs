@@ -8,6 +8,8 @@ mod freestanding;
 mod hosted;
 #[cfg(feature = "freestanding")]
 mod memory;
+#[cfg(all(feature = "while", feature = "executable"))]
+pub(crate) mod pages;
 
 use core::ffi::c_int;
 use core::fmt;

@@ -2,10 +2,10 @@
 
 use core::ffi::CStr;
 
-use super::session::refuse;
-use super::text::{Fixed, Quoted};
+use super::text::Fixed;
 use crate::Console;
 use crate::platform::devices;
+use crate::usage::{Quoted, refuse};
 
 const HELP: &str = "\
 A Komainski program. It drives a simulated mBot, or a real one with --port.

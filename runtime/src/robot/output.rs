@@ -3,9 +3,9 @@
 use core::ffi::{CStr, c_int};
 use core::fmt::{self, Write};
 
-use super::text::Quoted;
 use crate::platform::devices::{self, Cause};
 use crate::platform::{self, Errno};
+use crate::usage::Quoted;
 
 const CAPACITY: usize = 1 << 14;
 

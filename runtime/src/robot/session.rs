@@ -1,7 +1,6 @@
 //! The process's one robot, from its command line to its last act at any exit.
 
 use core::ffi::CStr;
-use core::fmt;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::sync::atomic::AtomicBool;
@@ -12,12 +11,12 @@ use super::options::Options;
 use super::output::{Output, WriteError};
 use super::picture::Picture;
 use super::port::Fault;
-use super::text::Quoted;
 use super::{Call, Reading, Simulator, World, log};
 use crate::Console;
 use crate::platform::devices::{self, Cause};
 use crate::platform::{self, Disposition, Errno};
-use crate::process::{self, Ending, TROUBLE, signals};
+use crate::process::{self, Ending, signals};
+use crate::usage::{Quoted, refuse};
 
 const WORLD_LIMIT_MIB: usize = 1;
 
@@ -168,14 +167,6 @@ pub(crate) fn finish() -> bool {
     };
     let log = session.log.as_mut().map_or(Ok(()), Output::flush).map_err(report);
     body.and(log).is_ok()
-}
-
-/// Ends the process over trouble outside the program.
-pub(super) fn refuse(explanation: fmt::Arguments<'_>) -> ! {
-    // SAFETY: only the thread with the console has a robot, and it is not printing.
-    unsafe { Console::resume() }.flush();
-    process::report(explanation);
-    process::end(Ending::Status(TROUBLE))
 }
 
 fn lose_port(path: &CStr, fault: Fault) -> ! {

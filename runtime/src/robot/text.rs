@@ -1,7 +1,6 @@
 //! Numbers and paths, to and from text, without the weight of Rust's float parser and printer.
 
-use core::ffi::CStr;
-use core::fmt::{self, Write};
+use core::fmt;
 
 /// A number of units of `10^-PLACES`, which displays with that many decimals.
 #[derive(Clone, Copy)]
@@ -38,22 +37,6 @@ impl<const PLACES: u32> fmt::Display for Fixed<PLACES> {
         let (sign, units) = (if self.0 < 0 { "-" } else { "" }, self.0.unsigned_abs());
         let places = PLACES as usize;
         write!(f, "{sign}{}.{:0places$}", units / Self::ONE, units % Self::ONE)
-    }
-}
-
-/// A word of the command line in backquotes, unable to steer a terminal.
-pub(super) struct Quoted<'a>(pub &'a CStr);
-
-impl fmt::Display for Quoted<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_char('`')?;
-        for chunk in self.0.to_bytes().utf8_chunks() {
-            let invalid = chunk.invalid().iter().map(|_| '�');
-            for character in chunk.valid().chars().chain(invalid) {
-                f.write_char(if character.is_control() { '�' } else { character })?;
-            }
-        }
-        f.write_char('`')
     }
 }
 

@@ -6,10 +6,7 @@ use super::syntax::{Action, Command, Expression, Term, Tree};
 use super::types::{Type, Types, Typing};
 use super::values::{self, Value, Variable, join, lead_to};
 use crate::ir::{self, BlockId, Builder, Callee, Const, Exit, Function, Operand, Ty, Watch};
-
-const fn callee(symbol: &'static str, params: &'static [Ty], results: &'static [Ty]) -> Callee {
-    Callee { symbol, params, results }
-}
+use crate::lang::callee;
 
 static SHOW_INTEGER: Callee = callee("tlrt_show_integer", &[Ty::I64], &[]);
 static SHOW_DECIMAL: Callee = callee("tlrt_show_decimal", &[Ty::F32], &[]);

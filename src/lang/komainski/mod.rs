@@ -39,12 +39,7 @@ impl Language for Komainski {
     }
 
     fn parse<'a>(&self, text: &'a str, _: Dialect) -> Result<Box<dyn Program + 'a>, Rejection> {
-        let tree = parse::parse(text).map_err(|error| {
-            let line = text[..error.span.range().start].matches('\n').count() + 1;
-            let mut rejection = Rejection::default();
-            rejection.add(line as ir::Line, || error);
-            rejection
-        })?;
+        let tree = parse::parse(text).map_err(|error| Rejection::of(text, error))?;
         Ok(Box::new(tree))
     }
 

@@ -7,10 +7,8 @@ use super::hints::Slip;
 use super::syntax::{Action, Command, Expression, Node, Operator, Statement, Term, Tree};
 use super::token::{Token, newlines};
 use crate::ir::Line;
+use crate::lang::check_nesting;
 use crate::source::{Diagnostic, Span};
-
-/// How deep blocks may nest. Expressions have no limit.
-const DEEPEST_BLOCK: usize = 2000;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -112,10 +110,7 @@ impl<'a> Parser<'a> {
 
     fn open_block(&mut self, statement: usize, is_else: bool) -> Result<()> {
         let brace = self.expect("{")?;
-        if self.open.len() == DEEPEST_BLOCK {
-            let title = format!("blocks are nested deeper than the limit of {DEEPEST_BLOCK}");
-            return Err(Diagnostic::error(brace, title));
-        }
+        check_nesting(self.open.len(), brace)?;
         self.open.push(OpenBlock { statement, is_else, brace });
         Ok(())
     }

@@ -6,10 +6,7 @@ use crate::ir::{
     Watch,
 };
 use crate::lang::Dialect;
-
-const fn callee(symbol: &'static str, params: &'static [Ty], results: &'static [Ty]) -> Callee {
-    Callee { symbol, params, results }
-}
+use crate::lang::callee;
 
 // A text is passed as its address and its length. The errors and `input` also take the line.
 static PRINT_TEXT: Callee = callee("tlrt_print_text", &[Ty::I64; 2], &[]);

@@ -1,0 +1,48 @@
+//! While: assignments, `if` and `while`, compiled to the [stack machine](super::stack).
+//!
+//! The syntax tree is flat, so no part of this front end recurses on a program.
+
+mod compile;
+mod generate;
+mod hints;
+mod parse;
+mod shrink;
+mod syntax;
+
+use super::stack::Machine;
+use super::{Dialect, Language, Program, Rejection, Sample, Scope};
+use crate::link::Runtime;
+
+pub(crate) struct While;
+
+impl Language for While {
+    fn name(&self) -> &'static str {
+        "while"
+    }
+
+    fn suffixes(&self) -> &'static [&'static str] {
+        &["while"]
+    }
+
+    fn runtime(&self) -> Runtime {
+        Runtime::While
+    }
+
+    fn parse<'a>(&self, text: &'a str, _: Dialect) -> Result<Box<dyn Program + 'a>, Rejection> {
+        let tree = parse::parse(text).map_err(|error| Rejection::of(text, error))?;
+        let code = compile::compile(&tree);
+        Ok(Box::new(Machine { code, syntax_tree: Box::new(move |_| tree.to_string()) }))
+    }
+
+    fn takes_arguments(&self) -> bool {
+        true
+    }
+
+    fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample {
+        generate::generate(random, scope)
+    }
+
+    fn shrink(&self, sample: &Sample, _: Scope) -> Vec<Sample> {
+        shrink::variants(sample)
+    }
+}
