@@ -1,7 +1,7 @@
 //! Expressions, from our IR to Cranelift's.
 
-use super::Symbol;
 use super::translate::{Translator, clif_type};
+use super::{Symbol, integer};
 use crate::ir::{BinaryOp, Cond, Const, Expr, Inst, Op, Operand, Ty, UnaryOp};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
@@ -150,7 +150,14 @@ impl Translator<'_> {
         let commutes = matches!(op, BinaryOp::Add | BinaryOp::Mul);
         let swap = commutes && left.as_const().is_some();
         let (left, right) = if swap { (right, left) } else { (left, right) };
-        let (a, b) = (self.read(left), self.operand(right));
+        let a = self.read(left);
+        if let Operand::Const(Const { ty: Ty::I64, bits }) = right
+            && self.target.optimise
+            && let Some(quick) = integer::by_constant(&mut self.builder, op, a, bits as i64)
+        {
+            return quick;
+        }
+        let b = self.operand(right);
         let (is_float, ins) = (ty.scalar().is_float(), self.builder.ins());
         match op {
             BinaryOp::Add if is_float => ins.fadd(a, b),
@@ -160,8 +167,7 @@ impl Translator<'_> {
             BinaryOp::Sub => ins.isub(a, b),
             BinaryOp::Mul => ins.imul(a, b),
             BinaryOp::Div => ins.fdiv(a, b),
-            BinaryOp::Quotient => ins.sdiv(a, b),
-            BinaryOp::Remainder => ins.srem(a, b),
+            BinaryOp::Quotient => integer::quotient(&mut self.builder, a, b),
             BinaryOp::And => ins.band(a, b),
             BinaryOp::Or => ins.bor(a, b),
             BinaryOp::Xor => ins.bxor(a, b),

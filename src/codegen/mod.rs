@@ -4,6 +4,7 @@ mod arithmetic;
 mod calls;
 mod disassemble;
 mod dwarf;
+mod integer;
 mod object;
 mod target;
 mod translate;

@@ -174,10 +174,8 @@ pub(crate) enum BinaryOp {
     Mul,
     /// Of floats.
     Div,
-    /// `I64` division towards zero. The divisor is not 0, and the quotient fits.
+    /// `I64` division, rounded down. The divisor is not 0, and the quotient fits.
     Quotient,
-    /// What `Quotient` leaves, under the same conditions.
-    Remainder,
     /// `And`, `Or` and `Xor` take `Bool`, `I64` or masks.
     And,
     Or,
@@ -294,7 +292,7 @@ impl Expr {
 
     /// Whether the value depends on the operands alone, and computing it cannot trap.
     pub fn is_pure(self) -> bool {
-        !matches!(self, Expr::Load(..) | Expr::Binary(BinaryOp::Quotient | BinaryOp::Remainder, ..))
+        !matches!(self, Expr::Load(..) | Expr::Binary(BinaryOp::Quotient, ..))
     }
 
     pub fn ty(self, type_of: impl Fn(Operand) -> Ty) -> Ty {

@@ -58,7 +58,7 @@ fn operands_fit(expr: Expr, ty: impl Fn(Operand) -> Ty) -> bool {
         Expr::Binary(WithLane(_), a, b) => ty(b).is_float() && ty(a) == ty(b).vector(),
         Expr::Binary(op, a, b) if ty(a) == ty(b) => match op {
             Add | Sub | Mul => ty(a).scalar() != Ty::Bool,
-            Quotient | Remainder => ty(a) == Ty::I64,
+            Quotient => ty(a) == Ty::I64,
             And | Or | Xor => !ty(a).scalar().is_float(),
             Div | Min | Max | WithLane(_) => ty(a).scalar().is_float(),
         },

@@ -214,7 +214,12 @@ fn operate(builder: &mut Builder, operator: Operator, [a, b]: [Operand; 2], line
         Operator::Add => builder.binary(BinaryOp::Add, a, b),
         Operator::Subtract => builder.binary(BinaryOp::Sub, a, b),
         Operator::Multiply => builder.binary(BinaryOp::Mul, a, b),
-        Operator::Divide if builder.function.ty(a) == Ty::I64 => divide(builder, a, b, line),
+        Operator::Divide if builder.function.ty(a) == Ty::I64 => {
+            if b.as_const().is_none_or(|divisor| matches!(divisor.bits as i64, -1 | 0)) {
+                check_division(builder, a, b, line);
+            }
+            builder.binary(BinaryOp::Quotient, a, b)
+        }
         Operator::Divide => builder.binary(BinaryOp::Div, a, b),
         Operator::Equal => builder.compare(Cond::Eq, a, b),
         Operator::Less => builder.compare(Cond::Lt, a, b),
@@ -222,29 +227,6 @@ fn operate(builder: &mut Builder, operator: Operator, [a, b]: [Operand; 2], line
         Operator::And => builder.binary(BinaryOp::And, a, b),
         Operator::Or => builder.binary(BinaryOp::Or, a, b),
     }
-}
-
-/// Divides integers, rounding down.
-fn divide(builder: &mut Builder, dividend: Operand, divisor: Operand, line: Line) -> Operand {
-    let zero = Const::int(0);
-    let is_positive = divisor.as_const().is_some_and(|constant| constant.bits as i64 > 0);
-    if !is_positive {
-        check_division(builder, dividend, divisor, line);
-    }
-    let quotient = builder.binary(BinaryOp::Quotient, dividend, divisor);
-    // `Remainder` would be a second division.
-    let product = builder.binary(BinaryOp::Mul, quotient, divisor);
-    let remainder = builder.binary(BinaryOp::Sub, dividend, product);
-    let was_rounded_up = if is_positive {
-        builder.compare(Cond::Lt, remainder, zero)
-    } else {
-        let signs = builder.binary(BinaryOp::Xor, remainder, divisor);
-        let signs_differ = builder.compare(Cond::Lt, signs, zero);
-        let is_inexact = builder.compare(Cond::Ne, remainder, zero);
-        builder.binary(BinaryOp::And, signs_differ, is_inexact)
-    };
-    let correction = builder.unary(UnaryOp::Convert(Ty::I64), was_rounded_up);
-    builder.binary(BinaryOp::Sub, quotient, correction)
 }
 
 /// Carries on unless the divisor is zero or the quotient would overflow.
