@@ -44,9 +44,9 @@ impl Target {
         }
         let switch = |on: bool| if on { "true" } else { "false" };
         let mut flags = settings::builder();
-        let level = std::env::var("TLC_LEVEL").unwrap_or("none".into());
         for (name, value) in [
-            ("opt_level", level.as_str()),
+            // Our passes leave Cranelift's nothing to gain, and it would move values across calls.
+            ("opt_level", "none"),
             ("enable_verifier", switch(cfg!(debug_assertions))),
             // On x86-64, nearby symbols are reached relative to the code even without this,
             // and with it they would go through a table.

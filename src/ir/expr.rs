@@ -292,7 +292,12 @@ impl Expr {
 
     /// Whether the value depends on the operands alone, and computing it cannot trap.
     pub fn is_pure(self) -> bool {
-        !matches!(self, Expr::Load(..) | Expr::Binary(BinaryOp::Quotient, ..))
+        match self {
+            Expr::Binary(BinaryOp::Quotient, _, b) => {
+                b.as_const().is_some_and(|b| b.bits as i64 > 0)
+            }
+            _ => !matches!(self, Expr::Load(..)),
+        }
     }
 
     pub fn ty(self, type_of: impl Fn(Operand) -> Ty) -> Ty {

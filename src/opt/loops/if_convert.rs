@@ -6,7 +6,9 @@
 use crate::ir::cfg::Cfg;
 use crate::ir::liveness::{Liveness, VarSet};
 use crate::ir::loops::Loops;
-use crate::ir::{BinaryOp, BlockId, Builder, Cond, Exit, Expr, Function, Op, Operand, Role, Var};
+use crate::ir::{
+    BinaryOp, BlockId, Builder, Cond, Exit, Expr, Function, Op, Operand, Role, Ty, Var,
+};
 use crate::opt::report::Report;
 use crate::opt::scalar::cleanup;
 use std::collections::BTreeMap;
@@ -104,7 +106,8 @@ impl Diamond {
         insts.filter_map(|inst| inst.op.as_pure()).collect()
     }
 
-    /// Equality mostly fails, and counters follow a pattern: a processor learns both.
+    /// A processor learns the pattern of a counter, and that an equality mostly fails; but
+    /// between integers, with work in both arms, an equality is usually about a remainder.
     pub fn is_erratic(&self, function: &Function, blocks: &[BlockId]) -> bool {
         let written: VarSet = blocks.iter().flat_map(|&block| function[block].writes()).collect();
         let is_fixed = |operand: Operand| operand.as_var().is_none_or(|var| !written.contains(var));
@@ -118,7 +121,8 @@ impl Diamond {
             _ => true,
         };
         let mut insts = blocks.iter().flat_map(|&block| &function[block].insts);
-        !cond.is_equality() && insts.any(|inst| is_irregular(&inst.op))
+        let tells_parity = function.ty(a) == Ty::I64 && self.arms.iter().all(Option::is_some);
+        (!cond.is_equality() || tells_parity) && insts.any(|inst| is_irregular(&inst.op))
     }
 
     /// The cost rule. `blocks` is the loop round the diamond, and `live` what its join needs.
