@@ -73,7 +73,13 @@ fn park(function: &mut Function, var: Var, may_be_unset: bool) {
         function[Function::ENTRY].insts.insert(0, Inst { op, line: 0 });
     }
     let homes = Homes([(var, function.reserve(ty, 1))].into_iter().collect());
-    function.block_ids().for_each(|block| homes.rewrite(function, block));
+    for block in function.block_ids() {
+        let mut is_used = false;
+        function[block].for_each_var(|used| is_used |= used == var);
+        if is_used {
+            homes.rewrite(function, block);
+        }
+    }
 }
 
 /// The most floats that need a register at once.

@@ -57,6 +57,20 @@ fn many_generated_loops_run_as_in_the_interpreter() {
 }
 
 #[test]
+fn a_count_of_zeros_keeps_the_sign_of_its_total() {
+    for (start, step) in [("-0", "- -0"), ("-0", "+ 0"), ("-0", "- 0"), ("-0", "+ -0")] {
+        let text = format!(
+            "input s\nlet i = 0\ntop: let t = i / 7\nlet t = t / 3\nif t > 0 goto skip\n\
+             let s = s {step}\nskip: let i = i + 1\nif i < 100 goto top\nprint s\n"
+        );
+        let options = Options { optimise: true, ..Options::default() };
+        let compiled = compile(lower(&text, Dialect::Haskell), &options, &|_, _| ()).unwrap();
+        let expected = interpret(&text, Dialect::Haskell, start, FUEL);
+        assert_eq!(run(&compiled.object, start, PATIENCE), expected, "{text}");
+    }
+}
+
+#[test]
 fn programs_cut_into_pieces_run_as_in_the_interpreter() {
     for seed in 0..4 {
         let dialect = dialect_for(seed);

@@ -227,7 +227,7 @@ impl Generator {
                 self,
                 "let count = count {} {}",
                 self.pick(&["+", "-"]),
-                self.pick(&["1", "2", "0"])
+                self.pick(&["1", "2", "0", "-0.0"])
             ),
             6 => line!(self, "let hit = {value} > rare\nlet count = count + hit"),
             7 => line!(self, "let last = {value}"),

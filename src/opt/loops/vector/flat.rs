@@ -231,19 +231,23 @@ fn is_total(function: &Function, blocks: &[BlockId], var: Var) -> bool {
     mentions.all(|op| as_term(op, var).is_some())
 }
 
-/// It must have one step only: the sign of a zero total could depend on the order of two.
+/// It must have one step, and no constant zero: either could change the sign of a zero total.
 fn is_count(function: &Function, blocks: &[BlockId], var: Var) -> bool {
     let steps: Vec<_> = ops(function, blocks).filter_map(|op| as_term(op, var)).collect();
     match steps[..] {
         [(Add | Sub, Operand::Var(term))] => {
-            let is_truth =
-                |op: &Op| matches!(op, Op::Assign(_, Expr::Unary(UnaryOp::Convert(_), _)));
+            let is_truth = |op: &Op| match *op {
+                Op::Assign(_, Expr::Unary(UnaryOp::Convert(_), from)) => {
+                    function.ty(from) == Ty::Bool
+                }
+                _ => false,
+            };
             let mut writes = function.blocks.iter().flat_map(|block| &block.insts);
             writes.all(|inst| !inst.op.writes().contains(&term) || is_truth(&inst.op))
         }
-        [(Add | Sub, step)] => step
-            .as_float()
-            .is_some_and(|step| step.fract() == 0.0 && step.abs() <= LARGEST_COUNT_STEP),
+        [(Add | Sub, step)] => step.as_float().is_some_and(|step| {
+            step.fract() == 0.0 && (1.0..=LARGEST_COUNT_STEP).contains(&step.abs())
+        }),
         _ => false,
     }
 }
