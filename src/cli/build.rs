@@ -1,6 +1,7 @@
 //! `tlc FILE`
 
-use std::io::{self, IsTerminal};
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
 use std::path::{self, Path, PathBuf};
 
 use clap::ValueHint;
@@ -10,11 +11,11 @@ use super::pipeline::{self, Pipeline};
 use super::source_file::{LanguageOptions, SourceFile};
 use super::{Result, Stop, terminal};
 use crate::codegen::{Cpu, DebugSource};
-use crate::{compile, explore};
+use crate::{compile, explore, lang, source};
 
 #[derive(clap::Args)]
 pub(super) struct Build {
-    /// The program
+    /// The program; `-` is standard input
     #[arg(required = true, value_hint = ValueHint::FilePath)]
     file: Option<PathBuf>,
     /// Where to write; `-` is standard output [default: FILE less its suffix]
@@ -76,13 +77,21 @@ impl Build {
             (Some(_), Emit::Exe | Emit::Obj) if io::stdout().is_terminal() => {
                 return refusal("the output is binary, and would go to the terminal".into());
             }
+            (None, Emit::Exe | Emit::Obj) if !file.is_on_disk || file.path.starts_with("/dev") => {
+                return Err(Stop::Trouble("the source is no file; name the output with -o".into()));
+            }
             (None, Emit::Exe) => file.path.with_extension(""),
             (None, Emit::Obj) => file.path.with_extension("o"),
             _ => return Ok(None),
         };
-        if output::is_same_file(&path, &file.path) && (file.is_on_disk || self.output.is_none()) {
-            let name = terminal::name_of(&path);
+        let name = terminal::name_of(&path);
+        if file.is_on_disk && output::is_same_file(&path, &file.path) {
             return refusal(format!("the output `{name}` would replace the source"));
+        }
+        // As with `tlc prog.txt.txt`, or `tlc -o *.txt`.
+        let is_unintended = self.output.is_none() || lang::by_suffix(&path).is_some();
+        if matches!(self.emit, Emit::Exe | Emit::Obj) && is_unintended && holds_text(&path) {
+            return refusal(format!("the output would replace the text file `{name}`"));
         }
         Ok(Some(path))
     }
@@ -115,6 +124,11 @@ impl Build {
             _ => compiled.object,
         })
     }
+}
+
+fn holds_text(path: &Path) -> bool {
+    let start = || File::open(path).and_then(|file| source::read_text(file.take(1024)));
+    path.is_file() && start().is_ok_and(|text| !text.is_empty())
 }
 
 fn debug_source(file: &Path) -> Result<DebugSource> {

@@ -36,6 +36,7 @@ impl Compare {
         let (arguments, limits) = (&self.invocation.arguments, self.trial.limits(60));
         let comparison =
             self.trial.compare(&Job { file: &file, input: &input, arguments, limits })?;
+        comparison.compiled.check_for_trouble()?;
         terminal::print(&(verdict(&comparison) + &times(&comparison)))?;
         if comparison.fault.is_some() { Err(Stop::FAILED) } else { Ok(()) }
     }
@@ -51,9 +52,7 @@ fn verdict(Comparison { interpreted, compiled, fault }: &Comparison) -> String {
     let mut text =
         format!("{GOOD}{one} and {other} agree{GOOD:#} on {lines} line{plural} of output\n");
     // Agreement on an error is seldom what was hoped for.
-    if compiled.ending.status() != Some(0) {
-        let last = compiled.stdout.trim_ascii_end().rsplit(|&byte| byte == b'\n').next();
-        let last = crate::source::excerpt(&String::from_utf8_lossy(last.unwrap_or_default()), 200);
+    if let Some(last) = compiled.error() {
         text += &format!("the program stops with an error: {last}\n");
     }
     text

@@ -33,10 +33,19 @@ pub(super) fn write(path: &Path, bytes: &[u8], mode: Mode) -> Result {
         Ok(existing) if !existing.is_file() => {
             OpenOptions::new().write(true).open(path).and_then(|mut file| file.write_all(bytes))
         }
-        Ok(_) => fs::canonicalize(path).and_then(|target| replace(&target, bytes, mode)),
-        Err(_) => replace(path, bytes, mode),
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(cause),
+        _ => replace(&end_of_links(path), bytes, mode),
     };
     written.map_err(|cause| Stop::cannot("write", path, &cause))
+}
+
+/// Where symbolic links lead, which need not exist yet.
+fn end_of_links(path: &Path) -> PathBuf {
+    // The system has found no cycle, but one may be made meanwhile.
+    const MOST_LINKS: usize = 64;
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    let chain = std::iter::successors(Some(path.to_owned()), follow);
+    chain.take(MOST_LINKS).last().unwrap_or_default()
 }
 
 fn replace(path: &Path, bytes: &[u8], mode: Mode) -> io::Result<()> {

@@ -1,13 +1,16 @@
 //! A program's file, its language, and what is wrong with it.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
+use std::io;
+use std::os::fd::AsFd;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::{Result, Stop, terminal};
+use super::{Result, Stop, output, terminal};
 use crate::lang::{self, Dialect, LANGUAGES, Language, Program};
 use crate::source::{self, Diagnostics};
 
@@ -48,8 +51,28 @@ impl Invocation {
                 "unexpected argument {}; this program reads only standard input (see --help)",
                 source::quote(&argument.to_string_lossy())
             ))),
+            _ if self.arguments.iter().any(|word| self.names_source(word)) => Err(Stop::Trouble(
+                format!("an argument names the source `{}`, which it could destroy", file.name()),
+            )),
             _ => Ok(file),
         }
+    }
+
+    /// Also as the value in `--option=value`.
+    fn names_source(&self, word: &OsStr) -> bool {
+        let attached = word.as_bytes().strip_prefix(b"--");
+        let value = attached.and_then(|rest| rest.splitn(2, |&byte| byte == b'=').nth(1));
+        let path = value.map_or(word, OsStr::from_bytes);
+        self.file.is_file() && output::is_same_file(path.as_ref(), &self.file)
+    }
+}
+
+/// The path `-` is standard input.
+pub(super) fn open_or_stdin(path: &Path) -> io::Result<File> {
+    if path == "-" {
+        Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
+    } else {
+        File::open(path)
     }
 }
 
@@ -64,13 +87,13 @@ pub(super) struct SourceFile {
 
 impl SourceFile {
     pub fn open(path: &Path, options: &LanguageOptions) -> Result<Self> {
-        let text = File::open(path).and_then(source::read_text);
+        let text = open_or_stdin(path).and_then(source::read_text);
         Ok(Self {
             path: path.into(),
             text: text.map_err(|cause| Stop::cannot("read", path, &cause))?,
-            language: options.lang.unwrap_or_else(|| lang::of_file(path)),
+            language: options.lang.or(lang::by_suffix(path)).unwrap_or(LANGUAGES[0]),
             dialect: options.dialect,
-            is_on_disk: path.is_file(),
+            is_on_disk: path != "-" && path.is_file(),
         })
     }
 

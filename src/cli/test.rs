@@ -1,5 +1,6 @@
 //! `tlc test`
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fs;
 use std::num::NonZero;
@@ -17,14 +18,14 @@ use super::source_file::{LanguageOptions, SourceFile};
 use super::terminal::{self, BAD, GOOD};
 use super::trial::{self, Ending, Engine, Fault, Job, Run, Strictness, Trial};
 use super::{Result, Stop};
-use crate::lang::LANGUAGES;
+use crate::lang::{self, LANGUAGES};
 use crate::source;
 
 /// Run each program in a folder that has a .out file beside it, with its .in and .args files if any
 #[derive(clap::Args)]
 pub(super) struct Test {
-    /// The folder, which is searched with its subfolders
-    #[arg(value_hint = ValueHint::DirPath)]
+    /// The folder, which is searched with its subfolders, or one program
+    #[arg(value_hint = ValueHint::AnyPath)]
     folder: PathBuf,
     /// Write what each program prints to its .out file
     #[arg(long)]
@@ -48,12 +49,20 @@ struct Report<'a> {
     program: &'a Path,
     time: Duration,
     fault: Option<Fault>,
+    /// The message with which a program failed, if that was saved as its right output.
+    saved_error: Option<String>,
 }
 
 impl Test {
     pub fn execute(self) -> Result {
-        let programs = self.programs()?;
-        let reports = self.run_all(&programs)?;
+        // Of programs that share a `.out` file, the first writes it and the others must agree.
+        let mut outputs = BTreeSet::new();
+        let writes =
+            |program: &PathBuf| self.bless && outputs.insert(program.with_extension("out"));
+        let (writers, others): (Vec<_>, Vec<_>) = self.programs()?.into_iter().partition(writes);
+        let mut reports = self.run_all(&writers, true)?;
+        reports.extend(self.run_all(&others, false)?);
+        reports.sort_by_key(|report| report.program);
         terminal::print(&if self.json { as_json(&reports) } else { self.as_text(&reports) })?;
         let faults = reports.iter().filter_map(|report| report.fault.as_ref());
         match faults.map(|fault| fault.kind == TROUBLE).max() {
@@ -65,22 +74,22 @@ impl Test {
 
     fn programs(&self) -> Result<Vec<PathBuf>> {
         let files = files_under(&self.folder)?;
-        let languages = self.language.lang.as_ref().map_or(LANGUAGES, std::slice::from_ref);
-        let suffixes: Vec<_> = languages.iter().flat_map(|language| language.suffixes()).collect();
-        let has_suffix = |path: &Path, suffix: &str| path.extension() == Some(suffix.as_ref());
-        let is_test = |path: &&PathBuf| {
-            suffixes.iter().any(|suffix| has_suffix(path, suffix))
-                && (self.bless || path.with_extension("out").exists())
-        };
-        let programs: Vec<_> = files.iter().filter(is_test).cloned().collect();
-        for expected in files.iter().filter(|path| has_suffix(path, "out")) {
-            if !suffixes.iter().any(|suffix| expected.with_extension(suffix).exists()) {
-                let name = terminal::name_of(expected);
+        let is_chosen = |name| self.language.lang.is_none_or(|chosen| chosen.name() == name);
+        let is_program =
+            |path: &&PathBuf| lang::by_suffix(path).is_some_and(|it| is_chosen(it.name()));
+        let is_test = |path: &&PathBuf| self.bless || path.with_extension("out").exists();
+        let programs: Vec<_> = files.iter().filter(is_program).filter(is_test).cloned().collect();
+        let in_any_language = files.iter().filter(|path| lang::by_suffix(path).is_some());
+        let claimed: BTreeSet<_> = in_any_language.map(|path| path.with_extension("out")).collect();
+        for path in &files {
+            if path.extension() == Some("out".as_ref()) && !claimed.contains(path) {
+                let name = terminal::name_of(path);
                 terminal::report_warning(&format!("`{name}` has no program beside it"));
             }
         }
         if programs.is_empty() {
-            let (folder, suffix) = (terminal::name_of(&self.folder), suffixes[0]);
+            let folder = terminal::name_of(&self.folder);
+            let suffix = self.language.lang.unwrap_or(LANGUAGES[0]).suffixes()[0];
             return Err(Stop::Trouble(format!(
                 "no tests in `{folder}`: a test is a program such as `a.{suffix}` beside `a.out`, \
                  which --bless writes"
@@ -89,15 +98,16 @@ impl Test {
         Ok(programs)
     }
 
-    fn run_all<'a>(&self, programs: &'a [PathBuf]) -> Result<Vec<Report<'a>>> {
+    fn run_all<'a>(&self, programs: &'a [PathBuf], saves: bool) -> Result<Vec<Report<'a>>> {
         let jobs = self.jobs.or(thread::available_parallelism().ok()).map_or(1, NonZero::get);
         let next = AtomicUsize::new(0);
-        let mut reports = terminal::with_progress("testing", Duration::from_millis(300), |bar| {
+        let shares = terminal::with_progress("testing", Duration::from_millis(300), |bar| {
             bar.set_length(programs.len() as u64);
             let work = || {
                 let queue =
                     std::iter::from_fn(|| programs.get(next.fetch_add(1, Ordering::Relaxed)));
-                let reports = queue.map(|program| self.run_one(program)).inspect(|_| bar.inc(1));
+                let reports =
+                    queue.map(|program| self.run_one(program, saves)).inspect(|_| bar.inc(1));
                 reports.collect::<Result<Vec<_>>>()
             };
             thread::scope(|scope| {
@@ -106,20 +116,16 @@ impl Test {
                 let shares = workers.into_iter().map(|worker| worker.join().expect("no panic"));
                 shares.collect::<Result<Vec<_>>>()
             })
-        })?
-        .into_iter()
-        .flatten()
-        .collect::<Vec<_>>();
-        reports.sort_by_key(|report| report.program);
-        Ok(reports)
+        })?;
+        Ok(shares.into_iter().flatten().collect())
     }
 
     /// Trouble with one test's files spoils that test alone.
-    fn run_one<'a>(&self, program: &'a Path) -> Result<Report<'a>> {
+    fn run_one<'a>(&self, program: &'a Path, saves: bool) -> Result<Report<'a>> {
         let spoilt = |stop| match stop {
             Stop::Trouble(summary) => {
                 let fault = Some(Fault { kind: TROUBLE, summary, details: String::new() });
-                Ok(Report { program, time: Duration::ZERO, fault })
+                Ok(Report { program, time: Duration::ZERO, fault, saved_error: None })
             }
             other => Err(other),
         };
@@ -132,8 +138,13 @@ impl Test {
         let run = self
             .trial
             .run(engine, &Job { file: &file, input: &input, arguments: &arguments, limits })?;
-        let fault = if self.bless { bless(&file, &run) } else { self.judge(&file, &run) };
-        fault.map(|fault| Report { program, time: run.time, fault }).or_else(spoilt)
+        let is_ours = self.trial.against.is_none();
+        if is_ours && let Err(stop) = run.check_for_trouble() {
+            return spoilt(stop);
+        }
+        let fault = if saves { bless(&file, &run) } else { self.judge(&file, &run) };
+        let saved_error = run.error().filter(|_| saves && is_ours);
+        fault.map(|fault| Report { program, time: run.time, fault, saved_error }).or_else(spoilt)
     }
 
     fn open(&self, program: &Path) -> Result<(SourceFile, Vec<u8>, Vec<OsString>)> {
@@ -163,10 +174,14 @@ impl Test {
     fn as_text(&self, reports: &[Report]) -> String {
         let (done, all_done) = if self.bless { ("saved", "saved") } else { ("ok", "passed") };
         let mut text = String::new();
-        for Report { program, fault, .. } in reports {
+        for Report { program, fault, saved_error, .. } in reports {
             let name = terminal::name_of(program);
             text += &match fault {
-                None => format!("{GOOD}{done:<5}{GOOD:#} {name}\n"),
+                None => {
+                    let note =
+                        saved_error.as_ref().map(|error| format!(", which ends in: {error}"));
+                    format!("{GOOD}{done:<5}{GOOD:#} {name}{}\n", note.unwrap_or_default())
+                }
                 Some(Fault { summary, details, .. }) => {
                     let details: String =
                         details.lines().map(|line| format!("      {line}\n")).collect();
@@ -212,7 +227,7 @@ fn passed(reports: &[Report]) -> usize {
 }
 
 fn as_json(reports: &[Report]) -> String {
-    let test = |Report { program, time, fault }: &Report| {
+    let test = |Report { program, time, fault, .. }: &Report| {
         json!({
             "program": program.to_string_lossy(),
             "verdict": fault.as_ref().map_or("pass", |fault| fault.kind),
@@ -227,6 +242,9 @@ fn as_json(reports: &[Report]) -> String {
 
 /// In order. Hidden files and links to folders are left out.
 fn files_under(folder: &Path) -> Result<Vec<PathBuf>> {
+    if folder.is_file() {
+        return Ok(vec![folder.to_owned()]);
+    }
     let (mut folders, mut files) = (vec![folder.to_owned()], Vec::new());
     while let Some(folder) = folders.pop() {
         let trouble = |cause| Stop::cannot("read the folder", &folder, &cause);

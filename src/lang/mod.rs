@@ -22,11 +22,11 @@ use crate::source::{Diagnostic, Diagnostics, Span};
 pub(crate) const LANGUAGES: &[&dyn Language] =
     &[&tl::Tl, &while_::While, &stack::Stack, &komainski::Komainski];
 
-/// The language that claims the suffix of `path`, or else the default.
-pub(crate) fn of_file(path: &Path) -> &'static dyn Language {
-    let suffix = path.extension().unwrap_or_default();
-    let claims = |language: &&dyn Language| language.suffixes().iter().any(|&own| own == suffix);
-    LANGUAGES.iter().copied().find(claims).unwrap_or(LANGUAGES[0])
+/// The language that claims the suffix of `path`, in either case.
+pub(crate) fn by_suffix(path: &Path) -> Option<&'static dyn Language> {
+    let suffix = path.extension()?;
+    let is_it = |own: &&str| suffix.eq_ignore_ascii_case(own);
+    LANGUAGES.iter().copied().find(|language| language.suffixes().iter().any(is_it))
 }
 
 /// An edition of TL. The other languages have only one, and ignore it.

@@ -126,7 +126,21 @@ fn trouble_is_not_a_difference() {
     let compare = |options: &[&str]| folder.tlc(&[&["compare", "prog.txt"], options].concat());
     compare(&["--against", "no-such-command"]).refuses("cannot run `no-such-command`");
     compare(&["--against", "sh 'x"]).refuses("a quote is not closed");
+    compare(&["--against", "sh x | cat"]).refuses("so `|` has no meaning");
+    compare(&["--against", "DEBUG=1 sh x"]).refuses("so `DEBUG=1` has no meaning");
+    compare(&["--against", "prog.txt"]).refuses("write 'python3 prog.txt' or the like");
     compare(&["--input", "missing"]).refuses("cannot read `missing`");
     compare(&["--input", "/dev/zero"]).refuses("limit of 256 MiB");
     compare(&["--timeout", "0"]).refuses("above zero");
+}
+
+#[test]
+fn a_command_may_name_the_home_folder_and_quote_a_pipe() {
+    let folder = Folder::with_program(HELLO);
+    folder.write("home/other.sh", "echo hello 3.0");
+    for command in ["sh ~/other.sh", "sh -c 'echo hello 3.0 | cat'"] {
+        let mut tlc = folder.command(TLC);
+        tlc.args(["compare", "prog.txt", "--against", command]).env("HOME", folder.path("home"));
+        Ran::of(&mut tlc).expect(0);
+    }
 }

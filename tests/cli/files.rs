@@ -74,7 +74,7 @@ fn a_failed_build_keeps_the_old_output() {
 #[test]
 fn an_interrupted_build_leaves_nothing_behind() {
     let (folder, temporary) = (Folder::with_program(HELLO), Folder::empty());
-    folder.write("prog", "old");
+    folder.write("prog", "old\0");
     folder.write_script("slow-cc", "touch started; exec sleep 60");
     let mut command = folder.command(TLC);
     command.args(["prog.txt", "--linker", "./slow-cc"]).env("TMPDIR", temporary.path(""));
@@ -82,7 +82,7 @@ fn an_interrupted_build_leaves_nothing_behind() {
     wait_until(|| folder.path("started").exists());
     kill_process_group(Pid::from_child(&child), Signal::TERM).unwrap();
     assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGTERM));
-    assert_eq!(folder.read("prog"), "old");
+    assert_eq!(folder.read("prog"), "old\0");
     assert_eq!(folder.names(), ["prog", "prog.txt", "slow-cc", "started"]);
     assert_eq!(temporary.names(), [""; 0]);
 }
@@ -129,6 +129,38 @@ fn a_pipe_is_written_into_and_a_link_is_followed() {
     folder.tlc(&["prog.txt", "-o", "link"]).expect(0);
     assert!(folder.path("link").is_symlink());
     assert_eq!(folder.run("real").stdout, HELLO_PRINTS);
+
+    fs::create_dir(folder.path("bin")).unwrap();
+    symlink("new", folder.path("bin/dangling")).unwrap();
+    folder.tlc(&["prog.txt", "-o", "bin/dangling"]).expect(0);
+    assert_eq!(folder.run("bin/new").stdout, HELLO_PRINTS);
+    symlink("cycle", folder.path("cycle")).unwrap();
+    folder.tlc(&["prog.txt", "-o", "cycle"]).refuses("symbolic links");
+}
+
+#[test]
+fn a_slip_does_not_replace_another_text() {
+    let folder = Folder::with_program(HELLO);
+    folder.write("prog.txt.txt", COUNTDOWN);
+    folder.write("prog", "notes");
+    for arguments in [&["prog.txt.txt"][..], &["-o", "prog.txt", "prog.txt.txt"], &["prog.txt"]] {
+        folder.tlc(arguments).refuses("would replace the text file");
+    }
+    assert_eq!([folder.read("prog.txt"), folder.read("prog")], [HELLO, "notes"]);
+    folder.tlc(&["prog.txt", "-o", "prog"]).expect(0);
+    folder.tlc(&["prog.txt"]).expect(0);
+}
+
+#[test]
+fn a_dash_is_standard_input() {
+    let folder = Folder::with_program(COUNTDOWN);
+    let tlc =
+        |arguments: &[&str], input| Ran::with_input(folder.command(TLC).args(arguments), input);
+    Ran::with_input(folder.command(TLI).arg("-"), HELLO).expect(0).prints(HELLO_PRINTS);
+    tlc(&["-"], HELLO).refuses("name the output with -o");
+    tlc(&["-", "-o", "out"], HELLO).expect(0);
+    assert_eq!(folder.run("out").stdout, HELLO_PRINTS);
+    tlc(&["compare", "prog.txt", "--input", "-"], "3").expect(0).prints("agree on 4 lines");
 }
 
 #[test]

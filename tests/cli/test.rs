@@ -67,3 +67,22 @@ fn trouble_is_never_a_pass() {
     let ran = folder.tlc(&["test", "."]).expect(2).reports("`./lost.out` has no program");
     ran.prints("binary file").prints("2 of 3 passed");
 }
+
+#[test]
+fn one_program_can_be_tested_alone() {
+    let report = suite().tlc(&["test", "loops/count.txt"]).expect(0).stdout;
+    assert_eq!(report, "ok    loops/count.txt\n\n1 of 1 passed\n");
+}
+
+#[test]
+fn blessing_tells_of_errors_and_of_programs_that_share_an_output() {
+    let folder = Folder::with_program(HELLO);
+    folder.write("NOTES.TXT", "These are no program.");
+    folder.write("prog.tl", "print 1");
+    folder
+        .tlc(&["test", ".", "--bless"])
+        .expect(1)
+        .prints("saved ./NOTES.TXT, which ends in: Syntax error on line 1.\n")
+        .prints("FAIL  ./prog.txt: the outputs differ");
+    assert_eq!(folder.read("prog.out"), "1.0\n");
+}

@@ -260,3 +260,38 @@ fn compare_passes_options_on_and_limits_the_log() {
     folder.tlc(&["compare", "prog.ski", "--seconds", "1"]).expect(0).prints("agree");
     folder.tlc(&["compare", "prog.ski", "--max-output", "1"]).expect(1).prints("limit of 1 MiB");
 }
+
+#[test]
+fn compare_writes_the_log_that_it_is_asked_for() {
+    let folder = folder_with("driveski 10; driveski 0;");
+    for arguments in [&["--log", "log"][..], &["--log", "other", "--log=log"]] {
+        folder.write("log", "old");
+        folder.tlc(&[&["compare", "prog.ski"], arguments].concat()).expect(0).prints("agree");
+        assert_eq!(folder.read("log").matches("\"drive\"").count(), 2);
+    }
+    folder.tlc(&["compare", "prog.ski", "--log", "-"]).expect(0).prints("agree on 2 lines");
+}
+
+#[test]
+fn a_run_that_could_not_start_is_neither_agreement_nor_a_pass() {
+    let folder = folder_with("driveski 10;");
+    folder.tlc(&["compare", "prog.ski", "--world", "gone"]).refuses("cannot read the world `gone`");
+    folder.write("prog.args", "--world gone");
+    folder.tlc(&["test", ".", "--bless"]).expect(2).prints("cannot read the world `gone`");
+    assert!(!folder.path("prog.out").exists());
+    folder.write("prog.out", "");
+    folder.tlc(&["test", "."]).expect(2).prints("0 of 1 passed");
+}
+
+#[test]
+fn the_log_never_replaces_the_source_whatever_its_name() {
+    let folder = Folder::with_program("driveski 10;");
+    for log in [&["--log", "./prog.txt"][..], &["--log=prog.txt"]] {
+        folder
+            .tli(&[&["--lang", "komainski", "prog.txt"], log].concat())
+            .refuses("names the source");
+    }
+    assert_eq!(folder.read("prog.txt"), "driveski 10;");
+    folder.write("LOUD.SKI", "printski(1);");
+    folder.tli(&["LOUD.SKI"]).expect(0).prints("Int 1");
+}

@@ -110,8 +110,13 @@ fn a_bad_command_line_is_refused() {
             ("--world .", "Is a directory"),
             ("--world /dev/zero", "limit of 1 MiB"),
             ("--world world --log ./world", "would destroy the world"),
-            ("--picture prog.ski", "a program's name"),
+            ("--picture prog.ski", "`prog.ski`"),
+            ("--picture other.ski", "a program's name"),
+            ("--picture maze.world", "a world's name"),
             ("--log log --picture ./log", "are both"),
+            ("--log - --picture /dev/stdout", "are both"),
+            ("--log world --picture ./world", "are both"),
+            ("--log world --picture nowhere/picture", "cannot write `nowhere/picture`"),
             ("--log nowhere/log", "cannot write `nowhere/log`"),
             ("--log /dev/full", "No space left"),
             ("--picture /dev/full", "No space left"),
@@ -127,5 +132,16 @@ fn a_bad_command_line_is_refused() {
 fn a_full_disk_ends_an_endless_run() {
     each_way("whileski #true doski { driveski 5; }", |program| {
         program.run(&["--log", "/dev/full"]).refuses("No space left");
+    });
+}
+
+#[test]
+fn a_log_on_standard_output_keeps_its_place_among_the_prints() {
+    each_way("printski(1); driveski 5; printski(2); driveski 6; printski(3);", |program| {
+        for name in ["-", "/dev/stdout"] {
+            let stdout = program.run(&["--log", name]).expect(0).stdout;
+            let starts: Vec<_> = stdout.lines().map(|line| &line[..5]).collect();
+            assert_eq!(starts, ["Int 1", "{\"tim", "Int 2", "{\"tim", "Int 3"]);
+        }
     });
 }

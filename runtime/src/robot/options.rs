@@ -13,7 +13,7 @@ A Komainski program. It drives a simulated mBot, or a real one with --port.
 Options:
   --world FILE    Simulate in this world [default: a small arena]
   --picture FILE  Write an animated SVG of the simulated run
-  --log FILE      Write a line of JSON for each robot call
+  --log FILE      Write a line of JSON for each robot call; - is standard output
   --seconds N     End the run at this time on the robot's clock
   --port DEVICE   Drive a real mBot: /dev/ttyUSB0 (cable) or /dev/hidraw0 (2.4 GHz dongle)
   -h, --help      Print this help
@@ -72,8 +72,12 @@ impl Options {
             if self.world.is_some_and(|world| devices::is_same_file(world, output)) {
                 refuse(format_args!("writing {} would destroy the world", Quoted(output)));
             }
-            if output.to_bytes().ends_with(b".ski") {
-                refuse(format_args!("will not write {}: that is a program's name", Quoted(output)));
+            let suffix = output.to_bytes().rsplit(|&byte| byte == b'.').next().unwrap_or_default();
+            for (own, kind) in [("ski", "program"), ("world", "world")] {
+                if output.count_bytes() > own.len() && suffix.eq_ignore_ascii_case(own.as_bytes()) {
+                    let name = Quoted(output);
+                    refuse(format_args!("will not write {name}: that is a {kind}'s name"));
+                }
             }
         }
     }

@@ -28,9 +28,14 @@ impl fmt::Display for WriteError {
 
 impl Output {
     pub fn create(path: &'static CStr) -> Result<Self, WriteError> {
-        let flags = libc::O_WRONLY | libc::O_CREAT | libc::O_TRUNC | libc::O_NOCTTY;
-        let fd = devices::open(path, flags).map_err(|cause| WriteError(path, cause))?;
+        let fd = open(path, libc::O_TRUNC)?;
         Ok(Self { path, fd, buffer: [0; CAPACITY], used: 0, failure: None })
+    }
+
+    /// Fails where [`create`](Self::create) would, but keeps what the file holds.
+    pub fn try_creating(path: &'static CStr) -> Result<(), WriteError> {
+        // It stays open, or the reader of a named pipe would take this for the end.
+        open(path, 0).map(drop)
     }
 
     /// A failure shows at the next [`flush`](Self::flush).
@@ -43,11 +48,28 @@ impl Output {
         self.used > CAPACITY - 512
     }
 
+    pub fn is_standard_output(&self) -> bool {
+        is_standard_output(self.path)
+    }
+
     pub fn flush(&mut self) -> Result<(), WriteError> {
         let bytes = &self.buffer[..core::mem::take(&mut self.used)];
         self.failure = self.failure.or_else(|| platform::write_all(self.fd, bytes).err());
         self.failure.map_or(Ok(()), |cause| Err(WriteError(self.path, cause)))
     }
+}
+
+/// Opened anew, a redirected standard output would be emptied, and written from two places at once.
+fn open(path: &'static CStr, more_flags: c_int) -> Result<c_int, WriteError> {
+    if is_standard_output(path) {
+        return Ok(libc::STDOUT_FILENO);
+    }
+    let flags = libc::O_WRONLY | libc::O_CREAT | libc::O_NOCTTY | more_flags;
+    devices::open(path, flags).map_err(|cause| WriteError(path, cause))
+}
+
+pub(super) fn is_standard_output(path: &CStr) -> bool {
+    matches!(path.to_bytes(), b"-" | b"/dev/stdout")
 }
 
 impl Write for Output {

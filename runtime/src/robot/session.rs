@@ -8,7 +8,7 @@ use core::sync::atomic::Ordering::SeqCst;
 
 use super::driver::Driver;
 use super::options::Options;
-use super::output::{Output, WriteError};
+use super::output::{Output, WriteError, is_standard_output};
 use super::picture::Picture;
 use super::port::Fault;
 use super::{Call, Reading, Simulator, World, log};
@@ -108,13 +108,21 @@ enum Stop {
 
 impl Session {
     fn create_files(&mut self, options: &Options) {
-        let create = |path| Output::create(path).unwrap_or_else(|it| refuse(format_args!("{it}")));
-        self.log = options.log.map(create);
-        if let (Body::Simulated(_, picture), Some(path)) = (&mut self.body, options.picture) {
-            if options.log.is_some_and(|log| devices::is_same_file(log, path)) {
-                refuse(format_args!("--log and --picture are both {}", Quoted(path)));
+        fn fail<T>(error: WriteError) -> T {
+            refuse(format_args!("{error}"))
+        }
+        // Neither file is emptied unless both can be written.
+        if let (Some(log), Some(picture)) = (options.log, options.picture) {
+            Output::try_creating(log).and(Output::try_creating(picture)).unwrap_or_else(fail);
+            let both_print = is_standard_output(log) && is_standard_output(picture);
+            if both_print || devices::is_same_file(log, picture) {
+                refuse(format_args!("--log and --picture are both {}", Quoted(picture)));
             }
-            *picture = Some(Picture::new(create(path)));
+        }
+        let create = |path| Output::create(path).unwrap_or_else(fail);
+        self.log = options.log.map(create);
+        if let Body::Simulated(_, picture) = &mut self.body {
+            *picture = options.picture.map(create).map(Picture::new);
         }
     }
 
@@ -139,7 +147,13 @@ impl Session {
         if let Some(out) = &mut self.log {
             log::write(out, started, call, reading, pose);
             // A real run is slow, so someone may be following its log.
-            if (out.is_nearly_full() || matches!(self.body, Body::Real(_)))
+            let mut is_urgent = matches!(self.body, Body::Real(_));
+            if out.is_standard_output() {
+                // SAFETY: the robot's thread has the console, and is not printing.
+                unsafe { Console::resume() }.flush();
+                is_urgent = true;
+            }
+            if (is_urgent || out.is_nearly_full())
                 && let Err(error) = out.flush()
             {
                 self.log = None;

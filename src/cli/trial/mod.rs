@@ -2,28 +2,31 @@
 //! and judging two runs.
 
 mod diff;
+mod foreign;
 mod process;
 mod strays;
 mod verdict;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::{self, Read};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
 use clap::ValueHint;
+use foreign::Foreign;
 pub(super) use process::{Ending, Limits};
 pub(super) use verdict::{Fault, Strictness, judge};
 
 use super::command_line::spelling_of;
 use super::output::{Mode, Scratch};
 use super::pipeline::{self, Pipeline};
-use super::source_file::SourceFile;
+use super::source_file::{SourceFile, open_or_stdin};
 use super::{Result, Stop};
 use crate::codegen::Cpu;
-use crate::source::harmless;
+use crate::source::{excerpt, harmless};
 
 const DATA_LIMIT_MIB: u64 = 256;
 
@@ -52,29 +55,22 @@ fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
     time.filter(|time| !time.is_zero()).ok_or("expected a number of seconds above zero")
 }
 
-/// A command that interprets programs. It is split into words as a shell would, but no shell runs.
-#[derive(Clone)]
-pub(super) struct Foreign {
-    spelling: String,
-    words: Vec<String>,
-}
-
-impl Foreign {
-    fn parse(spelling: &str) -> std::result::Result<Self, &'static str> {
-        match shlex::split(spelling) {
-            None => Err("a quote is not closed"),
-            Some(words) if words.is_empty() => Err("the command is empty"),
-            Some(words) => Ok(Self { spelling: spelling.into(), words }),
-        }
-    }
-}
-
 /// A way to run a program.
 #[derive(Clone, Copy)]
 pub(super) enum Engine<'a> {
     Interpreter,
     Compiler,
     Foreign(&'a Foreign),
+}
+
+impl Engine<'_> {
+    fn name(self) -> String {
+        match self {
+            Engine::Interpreter => "tli".into(),
+            Engine::Compiler => "the executable".into(),
+            Engine::Foreign(foreign) => format!("`{}`", foreign.spelling),
+        }
+    }
 }
 
 pub(super) struct Job<'a> {
@@ -98,6 +94,25 @@ pub(super) struct Run {
     pub build_time: Duration,
 }
 
+/// For a run of our own, whose exit status is known to have these meanings.
+impl Run {
+    /// Fails if the program never had its chance, as with a wrong argument or a missing file.
+    pub fn check_for_trouble(&self) -> Result {
+        if self.ending != Ending::Exited(Stop::TROUBLE_STATUS.into()) {
+            return Ok(());
+        }
+        let text = String::from_utf8_lossy(&self.stderr);
+        let lines: Vec<_> = text.trim_start_matches("error: ").lines().map(harmless).collect();
+        Err(Stop::Trouble(lines.join("\n")))
+    }
+
+    /// The message with which the program stopped, if it failed.
+    pub fn error(&self) -> Option<String> {
+        let last = self.stdout.trim_ascii_end().rsplit(|&byte| byte == b'\n').next()?;
+        (self.ending.status() == Some(1)).then(|| excerpt(&String::from_utf8_lossy(last), 200))
+    }
+}
+
 /// The runs of one job by an interpreter and by the executable.
 pub(super) struct Comparison {
     pub interpreted: Run,
@@ -115,8 +130,7 @@ impl Trial {
 
     /// The options that decide a comparison, as a command line has them.
     pub fn as_words(&self) -> Vec<String> {
-        let against =
-            self.against.iter().flat_map(|it| ["--against".into(), harmless(&it.spelling)]);
+        let against = self.against.iter().flat_map(|it| ["--against".into(), it.spelling.clone()]);
         against
             .chain(self.exact.then(|| "--exact".into()))
             .chain(self.pipeline.as_words())
@@ -140,7 +154,7 @@ impl Trial {
     pub fn run(&self, engine: Engine, job: &Job) -> Result<Run> {
         match engine {
             Engine::Compiler => self.build_and_run(job),
-            Engine::Interpreter => self.start(job, "tli", true, |scratch| {
+            Engine::Interpreter => self.start(job, engine, |scratch| {
                 let tlc = std::env::current_exe()
                     .map_err(|cause| Stop::cannot("find", "tlc".as_ref(), &cause))?;
                 let dialect = spelling_of(&job.file.dialect);
@@ -149,18 +163,15 @@ impl Trial {
                 command.args(["--dialect", &dialect]).arg(copy_into(scratch, job.file)?);
                 Ok(command)
             }),
-            Engine::Foreign(Foreign { spelling, words }) => {
-                self.start(job, &format!("`{}`", harmless(spelling)), false, |scratch| {
-                    let mut command = Command::new(&words[0]);
-                    command.args(&words[1..]).arg(path_for_others(scratch, job.file)?);
-                    Ok(command)
-                })
-            }
+            Engine::Foreign(foreign) => self.start(job, engine, |scratch| {
+                let mut command = foreign.command();
+                command.arg(path_for_others(scratch, job.file)?);
+                Ok(command)
+            }),
         }
     }
 
     fn build_and_run(&self, job: &Job) -> Result<Run> {
-        const NAME: &str = "the executable";
         let (file, started) = (job.file, Instant::now());
         let program = match file.language.parse(&file.text, file.dialect) {
             Ok(program) => program,
@@ -172,18 +183,17 @@ impl Trial {
         let compiled = pipeline::compile(program, &self.pipeline.options(Cpu::Native), &|_, _| ())?;
         let executable = self.pipeline.link(file, &compiled.object, false)?;
         let build_time = started.elapsed();
-        let run = self.start(job, NAME, true, |scratch| {
+        let run = self.start(job, Engine::Compiler, |scratch| {
             scratch.write("program", &executable, Mode::Executable).map(Command::new)
         })?;
         Ok(Run { build_time, ..run })
     }
 
-    /// Runs the command that `prepare` makes. Only one that `is_ours` can keep a record.
+    /// Runs the command that `prepare` makes.
     fn start(
         &self,
         job: &Job,
-        name: &str,
-        is_ours: bool,
+        engine: Engine,
         prepare: impl FnOnce(&Scratch) -> Result<Command>,
     ) -> Result<Run> {
         let scratch = Scratch::new()?;
@@ -191,18 +201,35 @@ impl Trial {
         let input = scratch.write("input", job.input, Mode::Plain)?;
         command.stdin(File::open(&input).map_err(|cause| Stop::cannot("read", &input, &cause))?);
         command.args(job.arguments);
-        let record = scratch.path("record");
-        if let Some(option) = job.file.language.record_option()
-            && is_ours
-            && self.against.is_none()
-        {
-            command.arg(option).arg(&record);
+        let mut record = scratch.path("record");
+        if let Some(option) = job.file.language.record_option().filter(|_| self.against.is_none()) {
+            // The user's own file gets the executable's record. A stream cannot be read back.
+            match (last_value(job.arguments, option), engine) {
+                (Some(own), _) if is_stream(own) => {}
+                (Some(own), Engine::Compiler) => record = own.into(),
+                _ => _ = command.arg(option).arg(&record),
+            }
         }
         let run = process::supervise(&mut command, &record, job.limits)?;
-        let is_recorded = record.exists() && run.ending.status().is_some();
+        let is_recorded = record.is_file() && run.ending.status().is_some();
         let record = if is_recorded { read_file(&record)? } else { Vec::new() };
-        Ok(Run { name: name.into(), record, ..run })
+        Ok(Run { name: engine.name(), record, ..run })
     }
+}
+
+/// The value that a program would take for `option`.
+fn last_value<'a>(arguments: &'a [OsString], option: &str) -> Option<&'a Path> {
+    arguments.iter().enumerate().rev().find_map(|(place, word)| {
+        match word.as_bytes().strip_prefix(option.as_bytes())? {
+            [] => arguments.get(place + 1).map(Path::new),
+            [b'=', value @ ..] => Some(Path::new(OsStr::from_bytes(value))),
+            _ => None,
+        }
+    })
+}
+
+fn is_stream(path: &Path) -> bool {
+    path == "-" || path.starts_with("/dev") || (path.exists() && !path.is_file())
 }
 
 fn copy_into(scratch: &Scratch, file: &SourceFile) -> Result<PathBuf> {
@@ -231,5 +258,5 @@ pub(super) fn read_data(data: impl Read) -> io::Result<Vec<u8>> {
 }
 
 pub(super) fn read_file(path: &Path) -> Result<Vec<u8>> {
-    File::open(path).and_then(read_data).map_err(|cause| Stop::cannot("read", path, &cause))
+    open_or_stdin(path).and_then(read_data).map_err(|cause| Stop::cannot("read", path, &cause))
 }

@@ -13,7 +13,7 @@ use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, wa
 
 use super::Run;
 use super::strays::Watch;
-use crate::cli::{Result, Stop, interrupt};
+use crate::cli::{Result, Stop, interrupt, terminal};
 
 /// How much of the end of standard error is kept.
 const STDERR_TAIL: usize = 2000;
@@ -70,7 +70,19 @@ pub(super) fn supervise(command: &mut Command, record: &Path, limits: Limits) ->
         Ok(run)
     });
     interrupt::check()?;
-    run.map_err(|cause| Stop::cannot("run", Path::new(command.get_program()), &cause))
+    run.map_err(|cause| cannot_run(Path::new(command.get_program()), &cause))
+}
+
+fn cannot_run(program: &Path, cause: &io::Error) -> Stop {
+    match Stop::cannot("run", program, cause) {
+        Stop::Trouble(message) if program.is_relative() && program.is_file() => {
+            let name = terminal::name_of(program);
+            let advice =
+                format!("write 'python3 {name}' or the like, or the path of an executable");
+            Stop::Trouble(format!("{message}; {advice}"))
+        }
+        other => other,
+    }
 }
 
 /// A file that was just written stays busy while another thread's child has yet to close it.
