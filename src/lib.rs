@@ -1,11 +1,26 @@
 //! An ahead-of-time compiler for TL and three sister teaching languages.
 //!
 //! ```text
-//! bytes -> text -> syntax tree -> IR -> optimised IR -> Cranelift IR -> object -> executable
-//!       source  lang     |     lang   opt           codegen         codegen    link
-//!                        +-> interpreter (the oracle)
+//! the bytes of a file
+//!   | source::read_text       any encoding and line ends
+//! text
+//!   | lang::Language::parse   one folder a language
+//! lang::Program ------------> Program::interpret, the oracle, which uses nothing below
+//!   | Program::lower
+//! ir::Program                 from here on nothing knows the language
+//!   | opt::prepare            what takes linear time, on the whole
+//!   | split::into_pieces      a small program stays one piece
+//! ir::Function, each on a core of its own
+//!   | opt::optimise           the passes, in the order of `opt::PASSES`
+//!   | Target::compile         through Cranelift
+//! codegen::Code ------------> explore, for listings and the HTML page
+//!   | codegen::write_object
+//! an object file
+//!   | link::link              with the language's part of the runtime
+//! an executable
 //! ```
 //!
+//! `compile` runs the stages from `ir::Program` to the object file, and `cli` the others.
 //! The product is the two commands, `tlc` and `tli`. This library is only their entry points.
 
 mod cli;
