@@ -124,3 +124,16 @@ fn the_source_cannot_steer_the_terminal() {
     let stderr = ran.reports("␛]0;title␇").reports("␛[1m.txt").stderr;
     assert!(!stderr.contains(['\x07', '\u{9b}', '\u{202e}']), "{stderr:?}");
 }
+
+#[test]
+fn habits_from_other_languages() {
+    for (line, hint) in [
+        ("REM a note", "no comments"),
+        ("END", "ends after its last line"),
+        ("for i = 1 to 5", "no blocks"),
+        ("let x += 1", "`let x = x + …`"),
+        ("input x, y", "one statement for each variable"),
+    ] {
+        check(line).expect(1).reports(hint);
+    }
+}

@@ -142,6 +142,12 @@ impl Slip<'_> {
             "a label is made of letters, digits and `_`".into()
         } else if found.ends_with(':') {
             "a line has one label at most; put the other on a line above".into()
+        } else if found.eq_ignore_ascii_case("rem") {
+            "TL has no comments".into()
+        } else if is_one_of(found, &["end", "stop", "exit", "halt"]) && following.is_empty() {
+            "a program ends after its last line; to stop sooner, jump to a label there".into()
+        } else if is_one_of(found, &["while", "for", "else"]) {
+            "TL has no blocks; use labels and `if x < 5 goto label`".into()
         } else if let Some(keyword) = nearest(found, KEYWORDS) {
             format!("did you mean `{keyword}`?")
         } else if KEYWORDS.contains(&following) && is_label(found) && previous.is_empty() {
@@ -153,6 +159,10 @@ impl Slip<'_> {
 
     fn for_name_or_equals(&self) -> Option<String> {
         let hint = match self.expected {
+            Expected::Equals if ["+=", "-=", "*=", "/="].contains(&self.found) => {
+                let spelt_out = format!("let {0} = {0} {1} …", self.previous, &self.found[..1]);
+                return Some(format!("write it out: {}", quote(&spelt_out)));
+            }
             Expected::Equals => "an assignment looks like `let x = 1`",
             Expected::Label if self.found.ends_with(':') => "a jump names its label without `:`",
             _ if self.found.is_empty() => return None,
@@ -203,10 +213,15 @@ impl Slip<'_> {
             _ if expected == Expected::Goto => "a jump looks like `if x < 5 goto label`",
             _ if expected == Expected::Comma => "commas separate the items of `print`",
             _ if KEYWORDS.contains(&found) => "each statement has a line of its own",
+            "," => "only `print` takes a list; write one statement for each variable",
             _ => return None,
         };
         Some(hint.into())
     }
+}
+
+fn is_one_of(word: &str, keywords: &[&str]) -> bool {
+    keywords.iter().any(|keyword| keyword.eq_ignore_ascii_case(word))
 }
 
 /// `word` with blanks round its operators, if it is operands and operators run together.
