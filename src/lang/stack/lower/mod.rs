@@ -12,7 +12,7 @@ mod variables;
 use dashu_int::IBig;
 use tlc_runtime::machine::Operation;
 use tlc_runtime::machine::abi::{BIG, BOOLEAN, WORD};
-use values::{Cell, Emitter, Value, int};
+use values::{Cell, Emitter, Hold, Value, int};
 use variables::Variables;
 
 use super::code::{Code, Instruction, MATCHED};
@@ -32,6 +32,7 @@ pub(super) fn lower(code: &Code) -> ir::Program {
         code,
         partners: code.partners(),
         reaches: depth::reaches(code),
+        last_uses: variables::last_uses(code),
         variables: Variables::start(&mut emitter, code),
         emitter,
         text,
@@ -53,6 +54,7 @@ struct Lowering<'a> {
     code: &'a Code,
     partners: Vec<usize>,
     reaches: Vec<Option<usize>>,
+    last_uses: Vec<bool>,
     emitter: Emitter<'a>,
     variables: Variables,
     text: Vec<u8>,
@@ -85,8 +87,14 @@ impl Lowering<'_> {
         let value = match step.instruction {
             Instruction::Push(ref integer) => self.literal(integer),
             Instruction::Boolean(boolean) => Value::of(BOOLEAN, Const::bool(boolean)),
+            Instruction::Fetch(slot) if self.last_uses[here] => {
+                self.variables.take(&mut self.emitter, slot)
+            }
             Instruction::Fetch(slot) => self.variables.fetch(&mut self.emitter, slot),
-            Instruction::Binary(operation) => self.binary(operation, here),
+            Instruction::Binary(operation) => {
+                let operands = [(); 2].map(|()| self.pop(operation));
+                self.emitter.binary(operation, operands)
+            }
             Instruction::Neg => {
                 let truth = self.pop_truth(Operation::Neg);
                 Value::of(BOOLEAN, self.emitter.builder.unary(UnaryOp::Not, truth))
@@ -115,20 +123,6 @@ impl Lowering<'_> {
         Value::of(BIG, self.emitter.builder.call(&calls::BIG_LITERAL, &bytes)[0])
     }
 
-    fn binary(&mut self, operation: Operation, here: usize) -> Value {
-        let mut operands = [(); 2].map(|()| self.pop(operation));
-        // In `x := x * y` the old `x` dies, so a big one can be changed in place.
-        let next = self.code.steps.get(here + 1).map(|step| &step.instruction);
-        if let Some(&Instruction::Store(slot)) = next
-            && matches!(operation, Operation::Add | Operation::Sub | Operation::Mult)
-            && let Some(dying) = operands.iter_mut().find(|it| it.lender == Some(slot))
-        {
-            self.stop_borrowing();
-            self.variables.give_up(slot, dying);
-        }
-        self.emitter.binary(operation, operands)
-    }
-
     fn pop(&mut self, operation: Operation) -> Value {
         let value = self.stack.pop().unwrap_or_else(|| {
             let (cell, site) = (self.emitter.cell(), self.emitter.site(operation, [false; 2]));
@@ -146,7 +140,7 @@ impl Lowering<'_> {
 
     /// Makes the stack safe from changes to variables.
     fn stop_borrowing(&mut self) {
-        for value in self.stack[self.owned..].iter_mut().filter(|value| value.lender.is_some()) {
+        for value in self.stack[self.owned..].iter_mut().filter(|value| value.hold != Hold::Own) {
             let copy = self.emitter.cell();
             self.emitter.retain(*value);
             self.emitter.write(copy, *value);

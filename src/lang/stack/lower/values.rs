@@ -21,14 +21,22 @@ pub(super) struct Value {
     pub tag: Operand,
     /// An `I64`; or a `Bool`, if the tag is the constant `BOOLEAN`.
     pub payload: Operand,
-    /// The variable whose tag, payload and reference these still are. With none, the value has a
-    /// reference of its own, which whatever uses it must give up.
-    pub lender: Option<usize>,
+    pub hold: Hold,
+}
+
+/// Whose reference a value has, should it be big. Whatever uses one that is not borrowed gives it up.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Hold {
+    Own,
+    /// It is still a variable's tag, payload and reference.
+    Borrowed,
+    /// Taken from a variable that the next store overwrites, and still in that variable's cell.
+    Taken,
 }
 
 impl Value {
     pub fn of(tag: i64, payload: impl Into<Operand>) -> Self {
-        Self { tag: int(tag), payload: payload.into(), lender: None }
+        Self { tag: int(tag), payload: payload.into(), hold: Hold::Own }
     }
 
     fn word(self) -> Option<i64> {
@@ -49,7 +57,7 @@ pub(super) struct Cell {
 
 impl Cell {
     pub fn value(self) -> Value {
-        Value { tag: self.tag.into(), payload: self.payload.into(), lender: None }
+        Value { tag: self.tag.into(), payload: self.payload.into(), hold: Hold::Own }
     }
 }
 
@@ -77,7 +85,9 @@ impl Emitter<'_> {
     /// Moves the value, with its reference, and gives what it wrote.
     pub fn write(&mut self, cell: Cell, value: Value) -> [Operand; 2] {
         let [tag, payload] = self.words(value);
-        self.builder.set(cell.tag, tag);
+        if tag != cell.tag.into() {
+            self.builder.set(cell.tag, tag);
+        }
         self.builder.set(cell.payload, payload);
         [tag, payload]
     }
@@ -110,8 +120,8 @@ impl Emitter<'_> {
     }
 
     /// Gives a borrowed value a reference of its own.
-    pub fn retain(&mut self, Value { tag, payload, lender }: Value) {
-        if lender.is_some() {
+    pub fn retain(&mut self, Value { tag, payload, hold }: Value) {
+        if hold == Hold::Borrowed {
             self.call_if((tag, Cond::Eq, BIG), &calls::RETAIN, &[tag, payload], true);
         }
     }
@@ -173,24 +183,51 @@ impl Emitter<'_> {
         if let Some(word) = folded {
             return Value::of(WORD, int(word));
         }
-        let result = self.cell();
+        // A word that stays a word in its own variable need not write its tag.
+        let kept_tag =
+            operands.iter().find(|it| it.hold == Hold::Taken).and_then(|it| it.tag.as_var());
+        let tag = kept_tag.unwrap_or_else(|| self.builder.tag_var(Ty::I64, None));
+        let payload = self.builder.function.new_var(Ty::I64);
         let mut done = None;
         if let Some(cold) = self.general_case(operands) {
             self.require_words(operands, cold);
-            self.builder.set(result.tag, int(WORD));
-            self.builder.assign(result.payload, Expr::Binary(op, a.payload, b.payload));
+            if kept_tag.is_none() {
+                self.builder.set(tag, int(WORD));
+            }
+            self.builder.assign(payload, Expr::Binary(op, a.payload, b.payload));
             let overflows = self.builder.value(Expr::Overflows(op, a.payload, b.payload));
-            self.builder.leave_if(overflows, cold);
+            let overflow = self.undoing(op, operands, payload, cold);
+            self.builder.leave_if(overflows, overflow);
             done = Some(std::mem::replace(&mut self.builder.block, cold));
         }
-        self.call_general(
-            &calls::ARITHMETIC,
-            operation,
-            operands,
-            &[result.tag, result.payload],
-            done,
-        );
-        result.value()
+        self.call_general(&calls::ARITHMETIC, operation, operands, &[tag, payload], done);
+        let hold = if kept_tag.is_some() { Hold::Taken } else { Hold::Own };
+        Value { hold, ..Cell { tag, payload }.value() }
+    }
+
+    /// The way to `cold` after an overflow. If it can, it works a variable's old value out of the
+    /// `wrapped` result, so that the fast path needs no second register to keep that value.
+    fn undoing(
+        &mut self,
+        op: BinaryOp,
+        [a, b]: [Value; 2],
+        wrapped: Var,
+        cold: BlockId,
+    ) -> BlockId {
+        let wrapped = wrapped.into();
+        let (old, undo) = match (op, a.hold, b.hold) {
+            (BinaryOp::Add, Hold::Taken, _) => (a, Expr::Binary(BinaryOp::Sub, wrapped, b.payload)),
+            (BinaryOp::Add, _, Hold::Taken) => (b, Expr::Binary(BinaryOp::Sub, wrapped, a.payload)),
+            (BinaryOp::Sub, Hold::Taken, _) => (a, Expr::Binary(BinaryOp::Add, wrapped, b.payload)),
+            _ => return cold,
+        };
+        let Some(old) = old.payload.as_var() else { return cold };
+        let (from, block) = (self.builder.block, self.builder.cold_block());
+        self.builder.switch_to(block);
+        self.builder.assign(old, undo);
+        self.builder.jump(cold);
+        self.builder.switch_to(from);
+        block
     }
 
     fn comparison(&mut self, operation: Operation, cond: Cond, operands: [Value; 2]) -> Operand {
@@ -245,7 +282,7 @@ impl Emitter<'_> {
         results: &[Var],
         fast_path: Option<BlockId>,
     ) {
-        let site = self.site(operation, operands.map(|operand| operand.lender.is_none()));
+        let site = self.site(operation, operands.map(|operand| operand.hold != Hold::Borrowed));
         let [[a_tag, a], [b_tag, b]] = operands.map(|operand| self.words(operand));
         self.builder.call_into(callee, &[site, a_tag, a, b_tag, b], results);
         if let Some(done) = fast_path {

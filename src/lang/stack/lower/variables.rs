@@ -3,7 +3,7 @@
 use tlc_runtime::machine::abi::UNSET;
 
 use super::calls;
-use super::values::{Cell, Emitter, Value, int};
+use super::values::{Cell, Emitter, Hold, Value, int};
 use crate::ir::{Const, Operand, Ty, Watch};
 use crate::lang::stack::code::{Code, Instruction};
 
@@ -63,7 +63,7 @@ impl Variables {
         Value {
             tag: tag.map_or(cell.tag.into(), Operand::Const),
             payload: payload.map_or(cell.payload.into(), Operand::Const),
-            lender: payload.is_none().then_some(slot),
+            hold: if payload.is_some() { Hold::Own } else { Hold::Borrowed },
         }
     }
 
@@ -76,9 +76,11 @@ impl Variables {
         value
     }
 
-    /// Hands the variable's reference to `value`, which borrows it. A store must come next.
-    pub fn give_up(&mut self, slot: usize, value: &mut Value) {
-        (self.all[slot].is_empty, value.lender) = (true, None);
+    /// Fetches a variable that is read no more before the next store overwrites it.
+    pub fn take(&mut self, emitter: &mut Emitter, slot: usize) -> Value {
+        self.all[slot].is_empty = true;
+        let value = self.fetch(emitter, slot);
+        if value.hold == Hold::Own { value } else { Value { hold: Hold::Taken, ..value } }
     }
 
     pub fn store(&mut self, emitter: &mut Emitter, slot: usize, value: Value) {
@@ -122,4 +124,25 @@ impl Variables {
         };
         names.iter().zip(&self.all).map(watch).collect()
     }
+}
+
+/// Marks each `Fetch` that is the only one of `x` in the expression of an `x := …`.
+/// The old value dies there, so a big one can be changed in place.
+pub(super) fn last_uses(code: &Code) -> Vec<bool> {
+    let (mut is_last, mut fetches) = (vec![false; code.steps.len()], Vec::new());
+    for (here, step) in code.steps.iter().enumerate() {
+        match step.instruction {
+            Instruction::Fetch(slot) => fetches.push((slot, here)),
+            Instruction::Store(slot) => {
+                fetches.retain(|&(fetched, _)| fetched == slot);
+                if let [(_, only)] = fetches[..] {
+                    is_last[only] = true;
+                }
+                fetches.clear();
+            }
+            ref mark if mark.opens() || mark.divides() || mark.closes() => fetches.clear(),
+            _ => {}
+        }
+    }
+    is_last
 }
