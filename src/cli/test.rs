@@ -42,9 +42,6 @@ pub(super) struct Test {
     trial: Trial,
 }
 
-/// The kind of fault of a test whose own files could not be read or written.
-const TROUBLE: &str = "error";
-
 struct Report<'a> {
     program: &'a Path,
     time: Duration,
@@ -65,7 +62,7 @@ impl Test {
         reports.sort_by_key(|report| report.program);
         terminal::print(&if self.json { as_json(&reports) } else { self.as_text(&reports) })?;
         let faults = reports.iter().filter_map(|report| report.fault.as_ref());
-        match faults.map(|fault| fault.kind == TROUBLE).max() {
+        match faults.map(|fault| fault.kind == Fault::TROUBLE).max() {
             None => Ok(()),
             Some(false) => Err(Stop::FAILED),
             Some(true) => Err(Stop::Status(Stop::TROUBLE_STATUS)),
@@ -124,7 +121,7 @@ impl Test {
     fn run_one<'a>(&self, program: &'a Path, saves: bool) -> Result<Report<'a>> {
         let spoilt = |stop| match stop {
             Stop::Trouble(summary) => {
-                let fault = Some(Fault { kind: TROUBLE, summary, details: String::new() });
+                let fault = Some(Fault { kind: Fault::TROUBLE, summary, details: String::new() });
                 Ok(Report { program, time: Duration::ZERO, fault, saved_error: None })
             }
             other => Err(other),
@@ -213,7 +210,7 @@ fn arguments_of(file: &SourceFile) -> Result<Vec<OsString>> {
 
 fn bless(file: &SourceFile, run: &Run) -> Result<Option<Fault>> {
     let path = file.path.with_extension("out");
-    let fault = Fault::of(run);
+    let fault = Fault::of(run).or_else(|| Fault::of_silent_failure(run));
     if output::is_same_file(&path, &file.path) {
         return Err(Stop::Trouble(format!("`{}` is the program itself", terminal::name_of(&path))));
     } else if fault.is_none() {

@@ -86,3 +86,12 @@ fn blessing_tells_of_errors_and_of_programs_that_share_an_output() {
         .prints("FAIL  ./prog.txt: the outputs differ");
     assert_eq!(folder.read("prog.out"), "1.0\n");
 }
+
+#[test]
+fn a_broken_command_blesses_nothing() {
+    let folder = Folder::with_program(HELLO);
+    folder.write("prog.out", HELLO_PRINTS);
+    let ran = folder.tlc(&["test", ".", "--bless", "--against", "sh missing.sh"]).expect(2);
+    ran.prints("printed nothing and failed").prints("missing.sh");
+    assert_eq!(folder.read("prog.out"), HELLO_PRINTS);
+}

@@ -26,6 +26,9 @@ pub(in crate::cli) struct Fault {
 }
 
 impl Fault {
+    /// The kind that is no verdict on the program, such as a file that could not be used.
+    pub const TROUBLE: &str = "error";
+
     /// Why the run did not end of its own accord, if it did not.
     pub fn of(run: &Run) -> Option<Fault> {
         let (kind, what) = match run.ending {
@@ -41,6 +44,13 @@ impl Fault {
             }
         };
         Some(Fault { kind, summary: format!("{} {what}", run.name), details: last_words(run) })
+    }
+
+    /// A program's own errors are printed, so this is a command that never got to run it.
+    pub fn of_silent_failure(run: &Run) -> Option<Fault> {
+        let status = run.ending.status().filter(|&status| status != 0 && run.stdout.is_empty())?;
+        let summary = format!("{} printed nothing and failed with status {status}", run.name);
+        Some(Fault { kind: Self::TROUBLE, summary, details: last_words(run) })
     }
 }
 
