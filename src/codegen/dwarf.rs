@@ -34,13 +34,18 @@ pub(super) fn describe(
     let mut unit = Unit { dwarf: DwarfUnit::new(ENCODING), types: FxHashMap::default() };
     unit.dwarf.unit.line_program = line_table(&folder, &file, functions);
     let root = unit.dwarf.unit.root();
-    let mut ranges = Vec::new();
+    let (mut ranges, mut scope) = (Vec::new(), root);
     for (symbol, (name, code, _)) in functions.iter().enumerate() {
         let (begin, length) = (Address::Symbol { symbol, addend: 0 }, code.bytes.len() as u64);
         ranges.push(gimli::write::Range::StartLength { begin, length });
         let entry = unit.add(root, gimli::DW_TAG_subprogram, name);
         unit.set(entry, gimli::DW_AT_low_pc, Value::Address(begin));
         unit.set(entry, gimli::DW_AT_high_pc, Value::Udata(length));
+        // The program starts in the first function, which is the only one unless it is large.
+        if symbol == 0 {
+            unit.set(entry, gimli::DW_AT_main_subprogram, Value::Flag(true));
+            scope = if functions.len() == 1 { entry } else { root };
+        }
     }
     let ranges = unit.dwarf.unit.ranges.add(gimli::write::RangeList(ranges));
     let producer = concat!("tlc ", env!("CARGO_PKG_VERSION"));
@@ -51,7 +56,7 @@ pub(super) fn describe(
     unit.set(root, gimli::DW_AT_low_pc, Value::Address(Address::Constant(0)));
     unit.set(root, gimli::DW_AT_ranges, Value::RangeListRef(ranges));
     for variable in watched {
-        unit.variable(variable, functions.len());
+        unit.variable(scope, variable, functions.len());
     }
     add_sections(&mut product.object, &mut unit.dwarf, &symbols)
 }
@@ -128,7 +133,7 @@ impl Unit {
         record
     }
 
-    fn variable(&mut self, variable: &Watched, frame: usize) {
+    fn variable(&mut self, scope: UnitEntryId, variable: &Watched, frame: usize) {
         let ty = match variable.parts[..] {
             [] => return,
             [(_, ty, _)] => self.base_type(ty),
@@ -136,7 +141,7 @@ impl Unit {
         };
         let mut location = gimli::write::Expression::new();
         location.op_addr(Address::Symbol { symbol: frame, addend: variable.parts[0].2.into() });
-        let entry = self.add(self.dwarf.unit.root(), gimli::DW_TAG_variable, &variable.name);
+        let entry = self.add(scope, gimli::DW_TAG_variable, &variable.name);
         self.set(entry, gimli::DW_AT_type, Value::UnitRef(ty));
         self.set(entry, gimli::DW_AT_location, Value::Exprloc(location));
     }

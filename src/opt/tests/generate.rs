@@ -8,6 +8,9 @@ const ORDERINGS: &[&str] = &["<", "<=", ">", ">="];
 const ODD_VALUES: &[f64] =
     &[0.0, -0.0, f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 0.1, -0.75, 1e-40];
 
+/// A closed form would cross any distance, but the interpreter must get there too.
+const FARTHEST: f64 = 1e8;
+
 pub(super) struct Generator {
     random: Rng,
     /// 2^24 or 2^53.
@@ -17,6 +20,7 @@ pub(super) struct Generator {
     labels: usize,
     /// One value in this many is an odd one.
     oddness: u32,
+    last_origin: Option<f64>,
 }
 
 macro_rules! line {
@@ -32,7 +36,15 @@ impl Generator {
         let limit = 2f64.powi(if dialect == Dialect::Haskell { 24 } else { 53 });
         let mut random = Rng::with_seed(seed);
         let oddness = [6, 25, 1000][random.usize(..3)];
-        Self { random, limit, text: String::new(), input: String::new(), labels: 0, oddness }
+        Self {
+            random,
+            limit,
+            text: String::new(),
+            input: String::new(),
+            labels: 0,
+            oddness,
+            last_origin: None,
+        }
     }
 
     /// Appends one loop or nest, with its set-up and a print of its results.
@@ -68,10 +80,12 @@ impl Generator {
     /// Gives `name` the value, or now and then an odd one, by `let` or by `input`.
     fn set(&mut self, name: &str, mut value: f64) {
         if self.one_in(self.oddness) {
-            value = if self.one_in(3) {
+            let odd = self.pick(ODD_VALUES);
+            let is_near = !odd.is_finite() || value.abs() < FARTHEST;
+            value = if self.one_in(3) || !is_near {
                 value + self.pick(&[0.5, 0.3, -0.25])
             } else {
-                self.pick(ODD_VALUES)
+                odd
             };
         }
         if value.is_finite() && self.random.bool() {
@@ -85,7 +99,9 @@ impl Generator {
     /// Where a counter works: mostly near zero, else near where floats stop being exact.
     fn origin(&mut self) -> f64 {
         let edge = self.limit * self.pick(&[1.0, 1.0, -1.0, 0.5, 0.25, 2.0]);
-        if self.one_in(4) { edge - self.whole(-20..120) } else { 0.0 }
+        let origin = if self.one_in(4) { edge - self.whole(-20..120) } else { 0.0 };
+        let last = *self.last_origin.get_or_insert(origin);
+        if (origin - last).abs() < FARTHEST { origin } else { last }
     }
 
     /// Sets up `counter`, `step` and `bound`, and gives the step's operator and a test to go on.
