@@ -63,11 +63,23 @@ fn a_count_of_zeros_keeps_the_sign_of_its_total() {
             "input s\nlet i = 0\ntop: let t = i / 7\nlet t = t / 3\nif t > 0 goto skip\n\
              let s = s {step}\nskip: let i = i + 1\nif i < 100 goto top\nprint s\n"
         );
-        let options = Options { optimise: true, ..Options::default() };
-        let compiled = compile(lower(&text, Dialect::Haskell), &options, &|_, _| ()).unwrap();
-        let expected = interpret(&text, Dialect::Haskell, start, FUEL);
-        assert_eq!(run(&compiled.object, start, PATIENCE), expected, "{text}");
+        check(&text, start);
     }
+}
+
+#[test]
+fn an_inner_loop_may_leave_straight_for_the_next_outer_round() {
+    let text = "input n\nlet i = 0\nouter: let i = i + 1\nif i > n goto end\nlet j = 1\n\
+                inner: let j = j * 2\nif j == i goto hit\nif j < i goto inner\nif 1 goto outer\n\
+                hit: print i\nif 1 goto outer\nend:\n";
+    check(text, "600");
+}
+
+fn check(text: &str, input: &str) {
+    let options = Options { optimise: true, ..Options::default() };
+    let compiled = compile(lower(text, Dialect::Haskell), &options, &|_, _| ()).unwrap();
+    let expected = interpret(text, Dialect::Haskell, input, FUEL);
+    assert_eq!(run(&compiled.object, input, PATIENCE), expected, "{text}");
 }
 
 #[test]

@@ -138,23 +138,25 @@ impl Generator {
         }
     }
 
-    /// A loop over `i` round `body`, which is told the label after the loop.
+    /// A loop over `i` round `body`, which is told a label that cuts the round short.
     fn counted(&mut self, rounds: i32, body: impl FnOnce(&mut Self, &str)) {
         let (operator, test) = self.counter(["i", "step", "bound"], rounds);
-        let (top, out, place) = (self.label(), self.label(), self.random.u32(..4));
+        let (top, out) = (self.label(), self.label());
+        let (steps_first, tests_first) = (self.one_in(3), self.random.bool());
         line!(self, "{top}:");
-        if place == 0 {
-            self.unless("i", test, "bound", &out);
-        } else if place == 1 {
+        if steps_first {
             line!(self, "let i = i {operator} step");
         }
-        body(self, &out);
-        match place {
-            1 => {}
+        if tests_first {
+            self.unless("i", test, "bound", &out);
+        }
+        body(self, if steps_first && tests_first { &top } else { &out });
+        match steps_first {
+            true => {}
             _ if self.one_in(6) => line!(self, "let next = i {operator} step\nlet i = next"),
             _ => line!(self, "let i = i {operator} step"),
         }
-        if place != 0 {
+        if !tests_first {
             self.unless("i", test, "bound", &out);
         }
         line!(self, "if 1 goto {top}\n{out}:");

@@ -320,7 +320,9 @@ impl<'a> Lanes<'a> {
         }
         let (mut after, mut exits) = (outside, BTreeMap::new());
         let mut captured = VarSet::default();
-        for (_, target) in loops.exits(self.builder.function, inner) {
+        // The function's own blocks may have been redirected by now; these copies have not.
+        let targets = blocks.iter().flat_map(|(_, block)| block.exit.targets());
+        for &target in targets.filter(|&&target| !loops.contains(inner, target)) {
             changed_at(target).for_each(|var| captured.insert(var));
             exits.insert(target, self.mutable(&self.constant(Const::bool(false))));
         }
