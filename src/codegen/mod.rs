@@ -1,5 +1,6 @@
 //! From IR, through Cranelift, to an object file.
 
+mod align;
 mod arithmetic;
 mod calls;
 mod disassemble;
@@ -104,10 +105,14 @@ impl Target {
         let bytes = compiled.code_buffer().to_vec();
         let mut code =
             Code { bytes, references, lines, frame_bytes: 0, clif, asm: Listing::default() };
+        let mut block_starts = compiled.bb_starts.clone();
+        if self.optimise && self.is_x86() {
+            align::shift(&mut code, &mut block_starts, &compiled.bb_edges);
+        }
         if let Some(text) = &compiled.vcode {
             code.asm.rows = text.lines().map(|row| (0, row.into())).collect();
         } else if list {
-            code.asm = disassemble::list(&code, &compiled.bb_starts);
+            code.asm = disassemble::list(&code, &block_starts);
         }
         Ok(code)
     }

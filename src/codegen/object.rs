@@ -1,5 +1,6 @@
 //! Gathers compiled functions and their data into an object file.
 
+use super::align::CACHE_LINE;
 use super::watch::Watched;
 use super::{Code, DebugSource, Error, Symbol, Target, dwarf, translate};
 use cranelift_module::{
@@ -12,9 +13,6 @@ const MAIN: &str = "tlrt_program";
 
 /// The runtime copies short text with one move of this size, which must not run off the end.
 const TEXT_PADDING: usize = 32;
-
-/// A cache line, so that a loop's speed does not depend on what is linked before it.
-const FUNCTION_ALIGNMENT: u64 = 64;
 
 pub(crate) fn write_object(
     target: &Target,
@@ -82,7 +80,7 @@ fn define(
             let (offset, kind, addend) = (reference.offset, reference.kind, reference.addend);
             relocs.push(ModuleReloc { offset, kind, name, addend });
         }
-        module.define_function_bytes(id, FUNCTION_ALIGNMENT, &code.bytes, &relocs)?;
+        module.define_function_bytes(id, CACHE_LINE.into(), &code.bytes, &relocs)?;
     }
     Ok((module, ids, frame_id))
 }
