@@ -12,7 +12,9 @@ mod tests;
 pub(crate) use report::{Remark, tidy_remarks};
 
 use crate::ir::{Function, verify};
-use loops::{closed_form, hoist, if_convert, integer, park, rotate, specialise, untangle, vector};
+use loops::{
+    closed_form, hoist, if_convert, integer, isolate, park, rotate, specialise, untangle, vector,
+};
 use report::Report;
 use scalar::{cleanup, dead, propagate, settle, values, webs};
 
@@ -33,6 +35,7 @@ const PASSES: &[(&str, Pass)] = &[
     ("hoist", hoist::run),
     ("rotate", rotate::run),
     ("simplify", simplify),
+    ("sink tags", sink_tags),
     ("park", park::run),
 ];
 
@@ -78,4 +81,13 @@ fn simplify(function: &mut Function, report: &mut Report) {
         }
     }
     webs::run(function);
+}
+
+fn sink_tags(function: &mut Function, _: &mut Report) {
+    if propagate::sink_tags(function) {
+        dead::run(function);
+        cleanup::run(function);
+        isolate::run(function);
+        webs::run(function);
+    }
 }

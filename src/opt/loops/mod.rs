@@ -5,6 +5,7 @@ pub(super) mod closed_form;
 pub(super) mod hoist;
 pub(super) mod if_convert;
 pub(super) mod integer;
+pub(super) mod isolate;
 pub(super) mod park;
 pub(super) mod rotate;
 pub(super) mod specialise;

@@ -6,7 +6,9 @@
 use super::fold::fold;
 use crate::ir::cfg::Cfg;
 use crate::ir::liveness::Liveness;
-use crate::ir::{Block, BlockId, Cond, Const, Exit, Expr, Function, Op, Operand, Ty, Var};
+use crate::ir::{
+    Block, BlockId, Cond, Const, Exit, Expr, Function, Inst, Op, Operand, Role, Ty, Var, VarInfo,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Fact {
@@ -75,10 +77,9 @@ struct State {
     touched: Vec<Var>,
 }
 
-pub(in crate::opt) fn run(function: &mut Function) {
-    let cfg = Cfg::new(function);
-    let liveness = Liveness::new(function, &cfg);
-    let mut state = State { facts: vec![None; function.vars.len()], touched: Vec::new() };
+/// What is known at the start of each block that can be reached.
+fn analyse(function: &Function, cfg: &Cfg, liveness: &Liveness) -> Vec<Option<Facts>> {
+    let mut state = State::new(function);
     let mut at_start: Vec<Option<Facts>> = vec![None; function.blocks.len()];
     let unset = liveness.at_start(Function::ENTRY).iter();
     at_start[0] = Some(unset.map(|var| (var, Fact::Is(Const::zero(function.ty(var))))).collect());
@@ -112,7 +113,51 @@ pub(in crate::opt) fn run(function: &mut Function) {
             }
         }
     }
+    at_start
+}
 
+/// Assigns each known tag on the edges where it stops being known, and says whether there were any.
+/// Its earlier assignments are then dead, so it takes no register in a specialised loop.
+pub(in crate::opt) fn sink_tags(function: &mut Function) -> bool {
+    let is_tag = |info: &VarInfo| info.is_tag && info.ty == Ty::I64;
+    let has_fallback = function.blocks.iter().any(|block| block.role == Role::Fallback);
+    if !has_fallback || !function.vars.iter().any(is_tag) {
+        return false;
+    }
+    let cfg = Cfg::new(function);
+    let liveness = Liveness::new(function, &cfg);
+    let (at_start, mut state) = (analyse(function, &cfg, &liveness), State::new(function));
+    let blocks = function.blocks.len();
+    for id in function.block_ids() {
+        let Some(facts) = &at_start[id.index()] else { continue };
+        state.enter(facts);
+        function[id].insts.iter().for_each(|inst| _ = state.step(function, &inst.op));
+        let mut edges = state.edges(function, &function[id]);
+        edges.dedup_by_key(|edge| edge.0);
+        for (target, [_, narrowed]) in edges {
+            let kept = at_start[target.index()].as_deref().unwrap_or_default();
+            let assignment = |tag: Var| {
+                let learnt = narrowed.filter(|&(about, _)| about == tag).map(|(_, fact)| fact);
+                let Fact::Is(constant) = learnt.or(state.facts[tag.index()])? else { return None };
+                let op = Op::Assign(tag, Expr::Copy(constant.into()));
+                (!kept.contains(&(tag, Fact::Is(constant)))).then_some(Inst { op, line: 0 })
+            };
+            let tags =
+                liveness.at_start(target).iter().filter(|v| is_tag(&function.vars[v.index()]));
+            let insts: Vec<_> = tags.filter_map(assignment).collect();
+            if !insts.is_empty() && !function[id].role.is_rare() {
+                let edge = function.split_edge(id, target);
+                function[edge].insts = insts;
+            }
+        }
+    }
+    function.blocks.len() > blocks
+}
+
+pub(in crate::opt) fn run(function: &mut Function) {
+    let cfg = Cfg::new(function);
+    let at_start = analyse(function, &cfg, &Liveness::new(function, &cfg));
+    let mut state = State::new(function);
     for id in function.block_ids() {
         let Some(facts) = &at_start[id.index()] else { continue };
         state.enter(facts);
@@ -134,6 +179,10 @@ pub(in crate::opt) fn run(function: &mut Function) {
 type Learnt = [Option<(Var, Fact)>; 2];
 
 impl State {
+    fn new(function: &Function) -> Self {
+        Self { facts: vec![None; function.vars.len()], touched: Vec::new() }
+    }
+
     fn enter(&mut self, facts: &[(Var, Fact)]) {
         self.touched.drain(..).for_each(|var| self.facts[var.index()] = None);
         facts.iter().for_each(|&(var, fact)| self.set(var, Some(fact)));
