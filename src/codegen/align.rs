@@ -39,3 +39,17 @@ pub(super) fn shift(code: &mut Code, block_starts: &mut [u32], edges: &[(u32, u3
     code.lines.iter_mut().for_each(|(span, _)| *span = span.start + shift..span.end + shift);
     block_starts.iter_mut().for_each(|start| *start += shift);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_loop_is_moved_into_one_line() {
+        let (references, lines, clif, asm) = Default::default();
+        let mut code = Code { bytes: vec![0; 200], references, lines, frame_bytes: 0, clif, asm };
+        let mut starts = [0, 58, 83];
+        shift(&mut code, &mut starts, &[(0, 58), (58, 58), (58, 83)]);
+        assert_eq!((starts, code.bytes.len()), ([16, 74, 99], 216));
+    }
+}

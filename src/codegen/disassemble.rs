@@ -28,7 +28,7 @@ pub(super) fn list(code: &Code, block_starts: &[u32]) -> Listing {
 }
 
 /// Follows the flow of control, because jump tables and constants lie among the instructions.
-fn decode(bytes: &[u8], block_starts: &[u32]) -> BTreeMap<u32, Instruction> {
+pub(super) fn decode(bytes: &[u8], block_starts: &[u32]) -> BTreeMap<u32, Instruction> {
     let mut instructions = BTreeMap::new();
     let mut pending = [&[0], block_starts].concat();
     while let Some(offset) = pending.pop() {

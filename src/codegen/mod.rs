@@ -5,6 +5,7 @@ mod arithmetic;
 mod calls;
 mod disassemble;
 mod dwarf;
+mod fuse;
 mod integer;
 mod object;
 mod target;
@@ -107,6 +108,7 @@ impl Target {
             Code { bytes, references, lines, frame_bytes: 0, clif, asm: Listing::default() };
         let mut block_starts = compiled.bb_starts.clone();
         if self.optimise && self.is_x86() {
+            fuse::overflow_branches(&mut code.bytes, &block_starts);
             align::shift(&mut code, &mut block_starts, &compiled.bb_edges);
         }
         if let Some(text) = &compiled.vcode {

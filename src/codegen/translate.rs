@@ -160,7 +160,14 @@ impl Translator<'_> {
             self.locate(inst.line);
             match &inst.op {
                 Op::Assign(var, expr) => {
-                    let value = self.expression(*expr, &block.insts[place + 1..]);
+                    let later = &block.insts[place + 1..];
+                    let mut value = self.expression(*expr, later);
+                    // Keeps a flag that has other uses from being fused with a branch.
+                    if matches!(expr, ir::Expr::Overflows(..))
+                        && (self.crossing.contains(*var) || later.iter().any(|i| i.op.reads(*var)))
+                    {
+                        value = self.builder.ins().band_imm_u(value, 1);
+                    }
                     self.write(*var, value);
                 }
                 Op::Store(place, value) => {
