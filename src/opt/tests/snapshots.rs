@@ -1,11 +1,10 @@
 //! The IR before and after each pass, on the smallest program that shows it.
 
 use crate::ir::Function;
-use crate::lang::Dialect;
+use crate::lang::{self, Dialect};
 use crate::opt::report::Report;
 use crate::opt::scalar::{cleanup, dead, propagate, settle, values, webs};
 use crate::opt::{PASSES, prepare, run_passes, simplify};
-use crate::testing::lower;
 
 fn snapshot(
     name: &str,
@@ -13,7 +12,9 @@ fn snapshot(
     before: impl FnOnce(&mut Function),
     pass: impl FnOnce(&mut Function),
 ) {
-    let mut program = lower(source, Dialect::Haskell);
+    let suffix = if source.contains(":=") { "a.while" } else { "a.txt" };
+    let parsed = lang::of_file(suffix.as_ref()).parse(source, Dialect::Haskell);
+    let mut program = parsed.unwrap().lower();
     before(&mut program.main);
     let old = program.main.listing(&program.text).to_string();
     pass(&mut program.main);
@@ -33,7 +34,9 @@ fn loop_pass(name: &str, source: &str) {
     };
     snapshot(&name.replace([' ', '-'], "_"), source, before, |function| {
         run_passes(function, &PASSES[place..=place]);
-        tidy(function);
+        if PASSES[place..].iter().any(|pass| pass.0 == "simplify") {
+            tidy(function);
+        }
     });
 }
 
@@ -74,5 +77,6 @@ fn loop_passes() {
     });
     let prints: String = names.map(|name| format!("print {name}\n")).collect();
     loop_pass("park", &format!("{inputs}top:\n{steps}if a < 9 goto top\n{prints}"));
+    loop_pass("sink tags", "s := 0; while s <= n do s := s + 2;\n");
     loop_pass("rotate", "input x\ntop: if x > 9 goto end\ninput x\nif 1 goto top\nend:\n");
 }
