@@ -1,7 +1,7 @@
 //! The IR before and after each pass, on the smallest program that shows it.
 
 use crate::ir::Function;
-use crate::lang::{self, Dialect};
+use crate::lang::{Dialect, LANGUAGES};
 use crate::opt::report::Report;
 use crate::opt::scalar::{cleanup, dead, propagate, settle, values, webs};
 use crate::opt::{PASSES, prepare, run_passes, simplify};
@@ -12,9 +12,9 @@ fn snapshot(
     before: impl FnOnce(&mut Function),
     pass: impl FnOnce(&mut Function),
 ) {
-    let suffix = if source.contains(":=") { "a.while" } else { "a.txt" };
-    let parsed = lang::of_file(suffix.as_ref()).parse(source, Dialect::Haskell);
-    let mut program = parsed.unwrap().lower();
+    let name = if source.contains(":=") { "while" } else { "tl" };
+    let language = LANGUAGES.iter().find(|language| language.name() == name).unwrap();
+    let mut program = language.parse(source, Dialect::Haskell).unwrap().lower();
     before(&mut program.main);
     let old = program.main.listing(&program.text).to_string();
     pass(&mut program.main);
