@@ -12,8 +12,8 @@ fn snapshot(
     before: impl FnOnce(&mut Function),
     pass: impl FnOnce(&mut Function),
 ) {
-    let name = if source.contains(":=") { "while" } else { "tl" };
-    let language = LANGUAGES.iter().find(|language| language.name() == name).unwrap();
+    let wanted = if source.contains(":=") { "while" } else { "tl" };
+    let language = LANGUAGES.iter().find(|language| language.name() == wanted).unwrap();
     let mut program = language.parse(source, Dialect::Haskell).unwrap().lower();
     before(&mut program.main);
     let old = program.main.listing(&program.text).to_string();
