@@ -140,8 +140,10 @@ fn race(source: &Path, scratch: &Path, runs: usize) -> Result<Option<f64>> {
     for racer in &racers {
         let output = scratch.join("output");
         best.push(start(racer, File::create(&output)?.into())?);
-        let printed = fs::read(output)?;
-        if *expected.get_or_insert_with(|| printed.clone()) != printed {
+        let printed = fs::read_to_string(output)?;
+        let expected = expected.get_or_insert_with(|| printed.clone());
+        let is_cpp = racer.name.ends_with("++");
+        if *expected != printed && !(is_cpp && values(expected).eq(values(&printed))) {
             return Err(format!("{}: tlc and {} disagree", source.display(), racer.name).into());
         }
     }
@@ -155,6 +157,11 @@ fn race(source: &Path, scratch: &Path, runs: usize) -> Result<Option<f64>> {
     ratios.clone().for_each(|(racer, ratio)| print!("{:>10}{ratio:8.2}", racer.name));
     println!();
     Ok(ratios.filter(|pair| pair.0.is_compiled).map(|pair| pair.1).reduce(f64::min))
+}
+
+/// The words, with numbers as their bits: C++ prints a few with other digits than GHC does.
+fn values(text: &str) -> impl Iterator<Item = std::result::Result<u32, &str>> {
+    text.split_whitespace().map(|word| word.parse().map(f32::to_bits).map_err(|_| word))
 }
 
 fn summarise(speed_ups: &[(String, f64)]) {
