@@ -19,6 +19,7 @@ impl Translator<'_> {
             Expr::Binary(op, a, b) => self.binary(op, a, b),
             Expr::Overflows(op, a, b) => self.check(op, a, b).1,
             Expr::Compare(cond, a, b) => self.compare(cond, a, b),
+            Expr::Select(test, a, b) if let Some(value) = self.select_or_zero(test, a, b) => value,
             Expr::Select(test, a, b) => {
                 let (test, yes, no) = (self.read(test), self.read(a), self.read(b));
                 self.select(self.source.ty(a), test, yes, no)
@@ -247,6 +248,20 @@ impl Translator<'_> {
         } else {
             self.builder.ins().icmp(int, a, b)
         }
+    }
+
+    /// A choice between a float and 0.0 needs only the mask.
+    fn select_or_zero(&mut self, test: Operand, yes: Operand, no: Operand) -> Option<Value> {
+        let ty = self.source.ty(yes);
+        let zero = Operand::from(Const::zero(ty));
+        if !ty.scalar().is_float() || (yes != zero && no != zero) {
+            return None;
+        }
+        let (test, value) = (self.read(test), self.read(if no == zero { yes } else { no }));
+        let (mask, value) = (self.mask(ty.vector(), test), self.widen(value));
+        let ins = self.builder.ins();
+        let result = if no == zero { ins.band(value, mask) } else { ins.band_not(value, mask) };
+        Some(self.narrow(ty, result))
     }
 
     /// Cranelift's `select` of floats is a branch, so floats are blended through a mask.

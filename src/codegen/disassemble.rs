@@ -15,7 +15,9 @@ pub(super) fn list(code: &Code, block_starts: &[u32]) -> Listing {
     options.set_hex_suffix("");
     options.set_uppercase_hex(false);
     let mut rows = Vec::new();
-    for (&offset, instruction) in &instructions {
+    // The padding that aligns the function's loops is no part of the program.
+    let is_padding = |(_, instruction): &(_, &Instruction)| instruction.mnemonic() == Mnemonic::Nop;
+    for (&offset, instruction) in instructions.iter().skip_while(is_padding) {
         let span = code.lines.partition_point(|(span, _)| span.end <= offset);
         let line =
             code.lines.get(span).filter(|(span, _)| span.contains(&offset)).map_or(0, |s| s.1);

@@ -10,7 +10,7 @@ use super::candidate::{Candidate, for_each_loop};
 use super::whole::{Guard, unit_of};
 use super::{Refusal, copy_blocks, mark_as_fallback};
 use crate::ir::{
-    BinaryOp, Builder, Cond, Const, Exit, Expr, Function, Operand, Role, Ty, UnaryOp, Var,
+    BinaryOp, BlockId, Builder, Cond, Const, Exit, Expr, Function, Operand, Role, Ty, UnaryOp, Var,
 };
 use crate::opt::report::Report;
 use BinaryOp::{Add, Div, Mul, Sub};
@@ -99,8 +99,11 @@ impl Plan {
         let (header, mut builder) = (candidate.header, candidate.intercept(function));
         (0..PLAIN_ROUNDS).for_each(|_| plain_round(&mut builder, candidate));
         let first_check = builder.function.blocks.len();
-        self.skip_rounds(&mut builder, &Guard { whole: candidate.whole, otherwise: header });
+        let otherwise = builder.new_block();
+        self.skip_rounds(&mut builder, &Guard { whole: candidate.whole, otherwise }, header);
         plain_round(&mut builder, candidate);
+        builder.jump(header);
+        builder.switch_to(otherwise);
         builder.jump(header);
         // Out of line, so that a short loop takes no extra jump. A long one can afford two.
         function.blocks[first_check..].iter_mut().for_each(|block| block.role = Role::Cold);
@@ -111,10 +114,10 @@ impl Plan {
         Const::float(self.ty, value).into()
     }
 
-    fn skip_rounds(&self, builder: &mut Builder, guard: &Guard) {
+    fn skip_rounds(&self, builder: &mut Builder, guard: &Guard, if_short: BlockId) {
         let starts: Vec<Operand> = self.counters.iter().map(|counter| counter.var.into()).collect();
         let firsts: Vec<_> = self.tests.iter().map(|test| test.values(builder, &starts)).collect();
-        let estimate = |(test, &first)| self.estimate(builder, guard, test, first);
+        let estimate = |(test, &first)| self.estimate(builder, guard, if_short, test, first);
         let estimates: Vec<_> = self.tests.iter().zip(&firsts).map(estimate).collect();
         let least = |least, &other| builder.binary(BinaryOp::Min, least, other);
         let last_round = estimates[1..].iter().fold(estimates[0], least);
@@ -142,30 +145,32 @@ impl Plan {
         &self,
         builder: &mut Builder,
         guard: &Guard,
+        if_short: BlockId,
         test: &Test,
         first: [Operand; 2],
     ) -> Operand {
         let [left, right] = [0, 1].map(|side| self.slope(builder, &test.sides[side]));
         let closing = builder.binary(Sub, left, right);
         let few = builder.binary(Mul, closing, self.number(FEWEST_WORTH_SKIPPING));
-        if test.cond == Cond::Ne {
+        let is_long = if test.cond == Cond::Ne {
             let gap = builder.binary(Sub, first[1], first[0]);
             let [far, near] = [gap, few].map(|value| builder.unary(UnaryOp::Abs, value));
-            guard.compare(builder, Cond::Gt, far, near);
+            builder.compare(Cond::Gt, far, near)
         } else {
             let nearer_bound = builder.binary(Sub, first[1], few);
-            guard.compare(builder, test.cond, first[0], nearer_bound);
-        }
+            builder.compare(test.cond, first[0], nearer_bound)
+        };
+        builder.require(is_long, if_short);
 
         let gap = builder.binary(Sub, first[1], first[0]);
         // A reciprocal is quicker than a division. It is made a little small, so an exact multiple
         // comes out one short: right for a strict test, and seldom the case with a long step.
-        let is_long = |side: &Track| {
+        let has_long_step = |side: &Track| {
             let Track::Moving(counter, _) = side else { return false };
             self.counters[*counter].amount.as_float().is_some_and(|step| step.abs() >= LONG_STEP)
         };
         let quotient =
-            if matches!(test.cond, Cond::Le | Cond::Ge) && !test.sides.iter().any(is_long) {
+            if matches!(test.cond, Cond::Le | Cond::Ge) && !test.sides.iter().any(has_long_step) {
                 builder.binary(Div, gap, closing)
             } else {
                 let nearly_one = self.number(1.0 - 4.0 / self.ty.exact_limit());

@@ -7,7 +7,7 @@ use crate::ir::cfg::Cfg;
 use crate::ir::liveness::{Liveness, VarSet};
 use crate::ir::loops::Loops;
 use crate::ir::{
-    BinaryOp, BlockId, Builder, Cond, Exit, Expr, Function, Op, Operand, Role, Ty, Var,
+    BinaryOp, BlockId, Builder, Cond, Const, Exit, Expr, Function, Op, Operand, Role, Ty, Var,
 };
 use crate::opt::report::Report;
 use crate::opt::scalar::cleanup;
@@ -176,14 +176,37 @@ impl Diamond {
         function.ty(var).is_float().then_some((var, Expr::Binary(op, yes, no)))
     }
 
+    /// If each arm at most steps one float by a constant: what each takes away from it.
+    /// Taking away 0.0 changes no value, and the total then waits for no selection.
+    fn count(&self, function: &Function) -> Option<(Var, [Const; 2])> {
+        let arms = [0, 1].map(|side| self.assignments(function, side));
+        let var = arms.iter().flatten().next()?.0;
+        let less = arms.map(|arm| match arm[..] {
+            [] => Some(0.0),
+            [(own, Expr::Binary(op, a, step))] if own == var && a == var.into() => match op {
+                BinaryOp::Add => Some(-step.as_float()?),
+                BinaryOp::Sub => step.as_float(),
+                _ => None,
+            },
+            _ => None,
+        });
+        let ty = function.ty(var);
+        ty.is_float().then_some((var, [less[0]?, less[1]?].map(|value| Const::float(ty, value))))
+    }
+
     /// `live` is what the join needs.
     pub fn flatten(&self, function: &mut Function, live: &VarSet) {
         let (extreme, line) = (self.extreme(function), function[self.head].exit_line);
+        let count = self.count(function);
         let arms = [0, 1].map(|side| self.assignments(function, side));
         let mut builder = Builder { function, block: self.head, line };
         builder.jump(self.join);
         if let Some((var, expr)) = extreme {
             return builder.assign(var, expr);
+        }
+        if let Some((var, [yes, no])) = count {
+            let less = builder.select(self.test.into(), yes, no);
+            return builder.assign(var, Expr::Binary(BinaryOp::Sub, var.into(), less));
         }
         let mut results: BTreeMap<Var, [Operand; 2]> = BTreeMap::new();
         for (side, arm) in arms.into_iter().enumerate() {

@@ -46,7 +46,13 @@ fn skip_empty_blocks(function: &mut Function) {
         while ends[block.index()].is_none() {
             ends[block.index()] = Some(block);
             path.push(block);
-            if let (Exit::Jump(next), []) = (&function[block].exit, &function[block].insts[..]) {
+            // Where cold paths rejoin, their register moves should stay out of the way too.
+            let rejoins = |next: BlockId| {
+                [block, next].map(|b| function[b].role == Role::Cold) == [true, false]
+            };
+            if let (Exit::Jump(next), []) = (&function[block].exit, &function[block].insts[..])
+                && !rejoins(*next)
+            {
                 block = *next;
             }
         }
