@@ -261,6 +261,20 @@ impl Block {
         self.insts.iter().any(|inst| matches!(inst.op, Op::Call(_)))
     }
 
+    /// The comparison that last sets `test`, and its place among the instructions.
+    pub fn comparison(&self, test: Var) -> Option<(usize, (Cond, Operand, Operand))> {
+        let place = self.insts.iter().rposition(|inst| inst.op.writes().contains(&test))?;
+        let Op::Assign(_, Expr::Compare(cond, a, b)) = self.insts[place].op else { return None };
+        Some((place, (cond, a, b)))
+    }
+
+    /// The same comparison, if its operands still have their values at the block's end.
+    pub fn standing_comparison(&self, test: Var) -> Option<(Cond, Operand, Operand)> {
+        let (place, (cond, a, b)) = self.comparison(test)?;
+        let mut written = self.insts[place..].iter().flat_map(|inst| inst.op.writes());
+        written.all(|&var| ![a, b].contains(&var.into())).then_some((cond, a, b))
+    }
+
     /// The variables that the block writes, with repeats.
     pub fn writes(&self) -> impl Iterator<Item = Var> + '_ {
         self.insts.iter().flat_map(|inst| inst.op.writes()).copied()

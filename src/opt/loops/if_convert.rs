@@ -62,13 +62,7 @@ pub(in crate::opt) fn run(function: &mut Function, report: &mut Report) {
 impl Diamond {
     pub fn at(function: &Function, cfg: &Cfg, head: BlockId) -> Option<Self> {
         let Exit::Branch(Operand::Var(test), targets) = function[head].exit else { return None };
-        let insts = &function[head].insts;
-        let place = insts.iter().rposition(|inst| inst.op.writes().contains(&test))?;
-        let Op::Assign(_, Expr::Compare(cond, a, b)) = insts[place].op else { return None };
-        let is_compared = |&var: &Var| [a, b].contains(&var.into());
-        if insts[place..].iter().flat_map(|inst| inst.op.writes()).any(is_compared) {
-            return None;
-        }
+        let comparison = function[head].standing_comparison(test)?;
         let is_cheap = |op: &Op| {
             op.as_pure().is_some_and(|(var, expr)| {
                 function.ty(var).lanes() == 1 && !matches!(expr, Expr::Binary(BinaryOp::Div, ..))
@@ -88,7 +82,7 @@ impl Diamond {
             [_, Some(join)] if join == targets[0] => ([None, Some(targets[1])], join),
             _ => return None,
         };
-        Some(Self { head, arms, join, test, comparison: (cond, a, b) })
+        Some(Self { head, arms, join, test, comparison })
     }
 
     /// The same diamond in a copy of its blocks.
@@ -127,11 +121,6 @@ impl Diamond {
 
     /// The cost rule. `blocks` is the loop round the diamond, and `live` what its join needs.
     fn pays(&self, function: &Function, blocks: &[BlockId], live: &VarSet) -> bool {
-        let results = [0, 1].map(|side| {
-            let written = self.assignments(function, side).into_iter().map(|found| found.0);
-            written.filter(|&var| live.contains(var)).collect::<VarSet>()
-        });
-        let [first, second] = &results;
         if self.extreme(function).is_some() {
             return true;
         } else if !self.is_erratic(function, blocks) {
@@ -139,7 +128,8 @@ impl Diamond {
         }
         // If the next test depends on a result, every round waits for the one before. With
         // floats that takes longer than the wrong guesses do; a conditional move is quick enough.
-        let mut affected: VarSet = first.iter().chain(second.iter()).collect();
+        let written = self.arms.iter().flatten().flat_map(|&arm| function[arm].writes());
+        let mut affected: VarSet = written.filter(|&var| live.contains(var)).collect();
         let mut count = 0;
         while std::mem::replace(&mut count, affected.len()) < count {
             for inst in blocks.iter().flat_map(|&block| &function[block].insts) {

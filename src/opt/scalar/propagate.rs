@@ -52,15 +52,12 @@ impl TagTest {
         if function.vars[test.index()].is_tag {
             return Some(TagTest { tag: test, passing: 0b10 });
         }
-        let place = block.insts.iter().rposition(|inst| inst.op.writes().contains(&test))?;
-        let Op::Assign(_, Expr::Compare(cond, Operand::Var(tag), Operand::Const(bound))) =
-            block.insts[place].op
+        let (cond, Operand::Var(tag), Operand::Const(bound)) = block.standing_comparison(test)?
         else {
             return None;
         };
-        let changes = block.insts[place..].iter().any(|inst| inst.op.writes().contains(&tag));
         let is_tag = function.vars[tag.index()].is_tag && bound.ty == Ty::I64;
-        (is_tag && !changes).then(|| TagTest { tag, passing: passing(cond, bound) })
+        is_tag.then(|| TagTest { tag, passing: passing(cond, bound) })
     }
 }
 

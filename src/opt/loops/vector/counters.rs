@@ -1,9 +1,7 @@
 //! The variables whose value in each round of a batch is known before the batch runs.
 
 use super::lanes::{Lanes, Values};
-use crate::ir::{
-    BinaryOp, Block, BlockId, Builder, Cond, Const, Exit, Expr, Function, Op, Operand,
-};
+use crate::ir::{BinaryOp, Block, BlockId, Builder, Cond, Const, Exit, Expr, Function, Operand};
 use crate::ir::{Ty, UnaryOp, Var};
 use crate::opt::loops::Refusal;
 use crate::opt::loops::candidate::{Candidate, Update};
@@ -63,9 +61,8 @@ impl Counters {
         block: BlockId,
     ) -> Option<Limit> {
         let (test, stays_if) = candidate.exit_test(function, block)?;
-        let (test, insts) = (test.as_var()?, &function[block].insts);
-        let place = insts.iter().rposition(|inst| inst.op.writes().contains(&test))?;
-        let Op::Assign(_, Expr::Compare(cond, a, b)) = insts[place].op else { return None };
+        let (place, (cond, a, b)) = function[block].comparison(test.as_var()?)?;
+        let insts = &function[block].insts;
         let (cond, var, bound) =
             if candidate.is_invariant(a) { (cond.swapped(), b, a) } else { (cond, a, b) };
         let counter = self.all.iter().position(|counter| var == counter.update.var.into())?;
