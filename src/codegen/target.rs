@@ -45,7 +45,7 @@ impl Target {
         let switch = |on: bool| if on { "true" } else { "false" };
         let mut flags = settings::builder();
         for (name, value) in [
-            // Our passes leave Cranelift's nothing to gain, and it would move values across calls.
+            // Our own passes do this work, and Cranelift's would keep values alive across calls.
             ("opt_level", "none"),
             ("enable_verifier", switch(cfg!(debug_assertions))),
             // On x86-64, nearby symbols are reached relative to the code even without this,
