@@ -1,9 +1,10 @@
 //! From IR to an object file: the half of the pipeline that knows no language.
 
-use crate::codegen::{self, Cpu, DebugSource, Target};
+use crate::codegen::{self, Backend, DebugSource};
 use crate::ir::{self, Listing, verify};
 use crate::opt::{self, Remark};
 use crate::split;
+use crate::target::{Cpu, Target};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -43,7 +44,7 @@ pub(crate) fn compile(
 ) -> Result<Compiled, codegen::Error> {
     let ir::Program { mut main, text, watches } = program;
     verify::debug_check(&main, "lowering");
-    let target = Target::new(options.cpu, options.optimise)?;
+    let backend = Backend::new(Target::host(options.cpu), options.optimise)?;
     let mut watched = Vec::new();
     if options.optimise {
         opt::prepare(&mut main);
@@ -55,7 +56,7 @@ pub(crate) fn compile(
     let (count, done) = (pieces.len(), AtomicUsize::new(0));
     let results = on_all_cores(pieces, |mut piece| {
         let remarks = if options.optimise { opt::optimise(&mut piece) } else { Vec::new() };
-        let code = target.compile(&piece, count > 1, options.listings);
+        let code = backend.compile(&piece, count > 1, options.listings);
         progress(done.fetch_add(1, Ordering::Relaxed) + 1, count);
         (code, remarks, options.listings.then_some(piece))
     });
@@ -76,7 +77,7 @@ pub(crate) fn compile(
     }
     opt::tidy_remarks(&mut remarks);
     let debug = options.debug.as_ref().map(|source| (source, &watched[..]));
-    let object = codegen::write_object(&target, &codes, text, debug)?;
+    let object = codegen::write_object(&backend, &codes, text, debug)?;
     Ok(Compiled { object, remarks, listings })
 }
 

@@ -12,7 +12,7 @@
 //!   | split::into_pieces      a small program stays one piece
 //! ir::Function, each on a core of its own
 //!   | opt::optimise           the passes, in the order of `opt::PASSES`
-//!   | Target::compile         through Cranelift
+//!   | Backend::compile        through Cranelift
 //! codegen::Code ------------> explore, for listings and the HTML page
 //!   | codegen::write_object
 //! an object file
@@ -23,6 +23,7 @@
 //! `compile` runs the stages from `ir::Program` to the object file, and `cli` the others.
 //! The product is the two commands, `tlc` and `tli`. This library is only their entry points.
 
+mod analysis;
 mod cli;
 mod codegen;
 mod compile;
@@ -33,6 +34,7 @@ mod link;
 mod opt;
 mod source;
 mod split;
+mod target;
 #[cfg(test)]
 mod testing;
 

@@ -10,7 +10,8 @@ use super::output::{self, Mode};
 use super::pipeline::{self, Pipeline};
 use super::source_file::{LanguageOptions, SourceFile};
 use super::{Result, Stop, terminal};
-use crate::codegen::{Cpu, DebugSource};
+use crate::codegen::DebugSource;
+use crate::target::Cpu;
 use crate::{compile, explore, lang, source};
 
 #[derive(clap::Args)]

@@ -9,10 +9,10 @@ use super::command_line::spelling_of;
 use super::interrupt::Deferral;
 use super::source_file::SourceFile;
 use super::{Result, Stop, terminal};
-use crate::codegen::Cpu;
 use crate::compile::{self, Compiled};
 use crate::lang::Program;
 use crate::link::{self, Linker};
+use crate::target::Cpu;
 
 #[derive(clap::Args)]
 pub(super) struct Pipeline {

@@ -9,7 +9,7 @@ use super::output::{Mode, Scratch};
 use super::pipeline::{self, Pipeline};
 use super::source_file::Invocation;
 use super::{Result, Stop};
-use crate::codegen::Cpu;
+use crate::target::Cpu;
 
 /// Build a program for this processor and run it
 #[derive(clap::Args)]

@@ -45,7 +45,7 @@ impl Translator<'_> {
         let Const { ty, bits } = constant;
         match ty {
             Ty::Bool | Ty::I64 => self.builder.ins().iconst(clif_type(ty), bits as i64),
-            Ty::F32 | Ty::F64 if bits == 0 || !self.target.optimise => {
+            Ty::F32 | Ty::F64 if bits == 0 || !self.backend.optimise => {
                 self.operand(constant.into())
             }
             Ty::F32 | Ty::F64 => {
@@ -86,7 +86,7 @@ impl Translator<'_> {
                 let result = self.builder.ins().band(vector, all_but_sign);
                 self.narrow(ty, result)
             }
-            UnaryOp::Floor if self.target.has_floor => self.builder.ins().floor(a),
+            UnaryOp::Floor if self.backend.has_floor => self.builder.ins().floor(a),
             UnaryOp::Floor => self.floor_by_adding(ty, a),
             UnaryOp::Convert(to) => self.convert(ty, to, a),
             UnaryOp::Bits if ty == Ty::F64 => self.bitcast(types::I64, a),
@@ -153,7 +153,7 @@ impl Translator<'_> {
         let (left, right) = if swap { (right, left) } else { (left, right) };
         let a = self.read(left);
         if let Operand::Const(Const { ty: Ty::I64, bits }) = right
-            && self.target.optimise
+            && self.backend.optimise
             && let Some(quick) = integer::by_constant(&mut self.builder, op, a, bits as i64)
         {
             return quick;
@@ -269,7 +269,7 @@ impl Translator<'_> {
         match ty {
             Ty::Bool | Ty::I64 => self.builder.ins().select(test, yes, no),
             Ty::Mask4 | Ty::Mask2 => self.builder.ins().bitselect(test, yes, no),
-            Ty::F32x4 | Ty::F64x2 if self.target.has_blend => {
+            Ty::F32x4 | Ty::F64x2 if self.backend.has_blend => {
                 let [yes, no] = [yes, no].map(|v| self.bitcast(clif_type(ty.truth()), v));
                 let result = self.builder.ins().blendv(test, yes, no);
                 self.bitcast(clif_type(ty), result)

@@ -6,8 +6,8 @@
 
 use super::Symbol;
 use super::translate::{Translator, clif_type};
-use crate::ir::liveness::{Liveness, VarSet};
-use crate::ir::loops::Loops;
+use crate::analysis::liveness::{Liveness, VarSet};
+use crate::analysis::loops::Loops;
 use crate::ir::{self, BlockId, Op, Role, Ty, Var};
 use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, StackSlot, types};
 use rustc_hash::FxHashMap;
@@ -101,7 +101,7 @@ impl Translator<'_> {
             Ty::Bool => AbiParam::new(types::I8).uext(),
             _ => AbiParam::new(clif_type(ty)),
         };
-        let mut signature = clif::Signature::new(self.target.isa.default_call_conv());
+        let mut signature = clif::Signature::new(self.backend.isa.default_call_conv());
         signature.params.extend(call.callee.params.iter().map(parameter));
         signature.returns.extend(call.callee.results.iter().map(parameter));
         let symbol = Symbol::Runtime(call.callee.symbol);

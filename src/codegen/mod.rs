@@ -2,18 +2,18 @@
 
 mod align;
 mod arithmetic;
+mod backend;
 mod calls;
 mod disassemble;
 mod dwarf;
 mod fuse;
 mod integer;
 mod object;
-mod target;
 mod translate;
 mod watch;
 
+pub(crate) use backend::Backend;
 pub(crate) use object::write_object;
-pub(crate) use target::{Cpu, Target};
 pub(crate) use watch::mirror_watches;
 
 use crate::ir::{self, Line, Listing};
@@ -67,7 +67,7 @@ pub(crate) struct Code {
     pub asm: Listing,
 }
 
-impl Target {
+impl Backend {
     /// Compiles a whole program, or one piece of a large one.
     pub fn compile(
         &self,

@@ -2,7 +2,7 @@
 
 use super::align::CACHE_LINE;
 use super::watch::Watched;
-use super::{Code, DebugSource, Error, Symbol, Target, dwarf, translate};
+use super::{Backend, Code, DebugSource, Error, Symbol, dwarf, translate};
 use cranelift_module::{
     DataDescription, DataId, FuncId, Linkage, Module, ModuleError, ModuleReloc,
 };
@@ -15,7 +15,7 @@ const MAIN: &str = "tlrt_program";
 const TEXT_PADDING: usize = 32;
 
 pub(crate) fn write_object(
-    target: &Target,
+    backend: &Backend,
     pieces: &[Code],
     text: Vec<u8>,
     debug: Option<(&DebugSource, &[Watched])>,
@@ -25,12 +25,12 @@ pub(crate) fn write_object(
     if let [only] = pieces {
         functions.push((MAIN.to_string(), only));
     } else {
-        let (function, symbols) = translate::dispatcher(target, pieces.len() as u32);
-        dispatcher = target.assemble(function, &symbols, false)?;
+        let (function, symbols) = translate::dispatcher(backend, pieces.len() as u32);
+        dispatcher = backend.assemble(function, &symbols, false)?;
         functions.extend((0..).map(|number| Symbol::Piece(number).to_string()).zip(pieces));
         functions.push((MAIN.to_string(), &dispatcher));
     }
-    let (module, ids, frame) = define(target, &functions, text).map_err(Error::from_back_end)?;
+    let (module, ids, frame) = define(backend, &functions, text).map_err(Error::from_back_end)?;
     let mut product = module.finish();
     if let Some((source, watched)) = debug {
         let described = functions.iter().zip(ids).map(|((name, code), id)| (&name[..], *code, id));
@@ -40,12 +40,12 @@ pub(crate) fn write_object(
 }
 
 fn define(
-    target: &Target,
+    backend: &Backend,
     functions: &[(String, &Code)],
     mut text: Vec<u8>,
 ) -> Result<(ObjectModule, Vec<FuncId>, DataId), Box<ModuleError>> {
     let names = cranelift_module::default_libcall_names();
-    let mut module = ObjectModule::new(ObjectBuilder::new(target.isa.clone(), "program", names)?);
+    let mut module = ObjectModule::new(ObjectBuilder::new(backend.isa.clone(), "program", names)?);
 
     let text_id = module.declare_data(&Symbol::Text.to_string(), Linkage::Local, false, false)?;
     let mut data = DataDescription::new();

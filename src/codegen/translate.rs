@@ -1,9 +1,9 @@
 //! Blocks, variables and jumps, from our IR to Cranelift's.
 
 use super::calls::Shelter;
-use super::{Symbol, Target};
-use crate::ir::liveness::{VarSet, crossing_vars};
-use crate::ir::loops::Loops;
+use super::{Backend, Symbol};
+use crate::analysis::liveness::{VarSet, crossing_vars};
+use crate::analysis::loops::Loops;
 use crate::ir::{self, BlockId, Exit, Line, Op, Operand, Place, Ty, Var};
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::{self as clif, InstBuilder, InstructionData, MemFlagsData, Value};
@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 const FINISHED: i64 = -1;
 
 pub(super) struct Translator<'a> {
-    pub target: &'a Target,
+    pub backend: &'a Backend,
     pub source: &'a ir::Function,
     pub builder: FunctionBuilder<'a>,
     pub symbols: Symbols,
@@ -32,24 +32,24 @@ pub(super) struct Translator<'a> {
 }
 
 pub(super) fn translate(
-    target: &Target,
+    backend: &Backend,
     source: &ir::Function,
     is_piece: bool,
 ) -> (clif::Function, Vec<Symbol>) {
     let mut function = clif::Function::new();
-    function.signature = signature(target, is_piece);
+    function.signature = signature(backend, is_piece);
     let mut context = FunctionBuilderContext::new();
     let mut builder = FunctionBuilder::new(&mut function, &mut context);
     let blocks: Vec<_> = source.blocks.iter().map(|_| builder.create_block()).collect();
     builder.append_block_params_for_function_params(blocks[0]);
     let loops = Loops::new(source);
     let mut translator = Translator {
-        target,
+        backend,
         source,
         entry_number: builder.block_params(blocks[0]).first().copied(),
         builder,
         symbols: Symbols::default(),
-        shelter: if target.optimise { Shelter::new(source, &loops) } else { Shelter::default() },
+        shelter: if backend.optimise { Shelter::new(source, &loops) } else { Shelter::default() },
         checked: FxHashMap::default(),
         blocks,
         crossing: crossing_vars(source),
@@ -59,12 +59,12 @@ pub(super) fn translate(
     };
     translator.function(&loops);
     let Translator { builder, symbols, .. } = translator;
-    builder.finalize(target.isa.frontend_config());
+    builder.finalize(backend.isa.frontend_config());
     (function, symbols.all)
 }
 
-pub(super) fn signature(target: &Target, is_piece: bool) -> Signature {
-    let mut signature = Signature::new(target.isa.default_call_conv());
+pub(super) fn signature(backend: &Backend, is_piece: bool) -> Signature {
+    let mut signature = Signature::new(backend.isa.default_call_conv());
     if is_piece {
         signature.params.push(AbiParam::new(types::I64));
         signature.returns.push(AbiParam::new(types::I64));
@@ -73,9 +73,9 @@ pub(super) fn signature(target: &Target, is_piece: bool) -> Signature {
 }
 
 /// The main function of a large program: it calls whichever piece the last one named.
-pub(super) fn dispatcher(target: &Target, pieces: u32) -> (clif::Function, Vec<Symbol>) {
+pub(super) fn dispatcher(backend: &Backend, pieces: u32) -> (clif::Function, Vec<Symbol>) {
     let mut function = clif::Function::new();
-    function.signature = signature(target, false);
+    function.signature = signature(backend, false);
     let (mut context, mut symbols) = (FunctionBuilderContext::new(), Symbols::default());
     let mut builder = FunctionBuilder::new(&mut function, &mut context);
     let [start, dispatch, end] = [(); 3].map(|()| builder.create_block());
@@ -92,7 +92,8 @@ pub(super) fn dispatcher(target: &Target, pieces: u32) -> (clif::Function, Vec<S
     jump_through_table(&mut builder, piece, &cases, end);
     for (number, &case) in (0..).zip(&cases) {
         builder.switch_to_block(case);
-        let callee = symbols.function(&mut builder, Symbol::Piece(number), signature(target, true));
+        let callee =
+            symbols.function(&mut builder, Symbol::Piece(number), signature(backend, true));
         let call = builder.ins().call(callee, &[entry]);
         let next = builder.inst_results(call)[0];
         builder.ins().jump(dispatch, &[next.into()]);
@@ -100,7 +101,7 @@ pub(super) fn dispatcher(target: &Target, pieces: u32) -> (clif::Function, Vec<S
     builder.switch_to_block(end);
     builder.ins().return_(&[]);
     builder.seal_all_blocks();
-    builder.finalize(target.isa.frontend_config());
+    builder.finalize(backend.isa.frontend_config());
     (function, symbols.all)
 }
 

@@ -9,7 +9,7 @@ use layout::core::style::StyleAttr;
 use layout::std_shapes::shapes::{Arrow, Element, ShapeKind};
 use layout::topo::layout::VisualGraph;
 
-use crate::ir::cfg::Cfg;
+use crate::analysis::cfg::Cfg;
 use crate::ir::{Block, BlockId, Exit, Function, Line, Role};
 
 /// Layout takes far more than linear time, and a bigger picture could not be read anyway.

@@ -4,11 +4,8 @@
 //! It is not in SSA form: that keeps copying a loop trivial, and Cranelift builds SSA anyway.
 
 mod builder;
-pub(crate) mod cfg;
 mod expr;
 pub(crate) mod in_frame;
-pub(crate) mod liveness;
-pub(crate) mod loops;
 mod print;
 pub(crate) mod verify;
 

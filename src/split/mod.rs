@@ -5,7 +5,7 @@
 
 mod shared;
 
-use crate::ir::loops::Loops;
+use crate::analysis::loops::Loops;
 use crate::ir::{Block, BlockId, Exit, Expr, Function, Inst, Op, Role, Ty, Var, verify};
 use rustc_hash::FxHashMap;
 

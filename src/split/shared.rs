@@ -4,10 +4,10 @@
 //! and on the way out, so it runs as fast as it would in a small program.
 
 use super::Piece;
-use crate::ir::cfg::Cfg;
+use crate::analysis::cfg::Cfg;
+use crate::analysis::liveness::{Liveness, VarSet};
+use crate::analysis::loops::Loops;
 use crate::ir::in_frame::Homes;
-use crate::ir::liveness::{Liveness, VarSet};
-use crate::ir::loops::Loops;
 use crate::ir::{Block, BlockId, Exit, Function, Inst, Var};
 
 /// A region may spend this many loads and stores at its edges for each of its instructions.

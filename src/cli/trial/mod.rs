@@ -25,8 +25,8 @@ use super::output::{Mode, Scratch};
 use super::pipeline::{self, Pipeline};
 use super::source_file::{SourceFile, open_or_stdin};
 use super::{Result, Stop};
-use crate::codegen::Cpu;
 use crate::source::{excerpt, harmless};
+use crate::target::Cpu;
 
 const DATA_LIMIT_MIB: u64 = 256;
 

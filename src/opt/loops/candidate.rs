@@ -1,8 +1,8 @@
 //! One loop as a pass sees it: what it writes, what it carries round, and what it steps.
 
 use super::{Refusal, whole, with_preheaders};
-use crate::ir::liveness::{Liveness, VarSet};
-use crate::ir::loops::{Loop, Loops};
+use crate::analysis::liveness::{Liveness, VarSet};
+use crate::analysis::loops::{Loop, Loops};
 use crate::ir::{BinaryOp, BlockId, Builder, Exit, Expr, Function, Inst, Line, Operand, Role, Var};
 use crate::opt::report::Report;
 use rustc_hash::FxHashMap;

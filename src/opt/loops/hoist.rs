@@ -3,7 +3,7 @@
 //! Only pure expressions move, so running one that the loop would have skipped changes nothing.
 
 use super::with_preheaders;
-use crate::ir::liveness::Liveness;
+use crate::analysis::liveness::Liveness;
 use crate::ir::{Expr, Function, Inst, Role, Var};
 use crate::opt::report::Report;
 

@@ -3,9 +3,9 @@
 //! Both arms are pure, so computing the one that is not chosen changes nothing. A selection makes
 //! later work wait for the test, whereas a predicted branch does not: hence the cost rule.
 
-use crate::ir::cfg::Cfg;
-use crate::ir::liveness::{Liveness, VarSet};
-use crate::ir::loops::Loops;
+use crate::analysis::cfg::Cfg;
+use crate::analysis::liveness::{Liveness, VarSet};
+use crate::analysis::loops::Loops;
 use crate::ir::{
     BinaryOp, BlockId, Builder, Cond, Const, Exit, Expr, Function, Op, Operand, Role, Ty, Var,
 };

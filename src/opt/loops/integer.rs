@@ -9,7 +9,7 @@ use super::candidate::{Candidate, for_each_loop};
 use super::if_convert::Diamond;
 use super::whole::is_whole;
 use super::{Refusal, copy_blocks, mark_as_fallback};
-use crate::ir::liveness::VarSet;
+use crate::analysis::liveness::VarSet;
 use crate::ir::{BinaryOp, BlockId, Builder, Cond, Const, Expr, Function, Op, Operand};
 use crate::ir::{Role, Ty, UnaryOp, Var, VarInfo};
 use crate::opt::report::Report;

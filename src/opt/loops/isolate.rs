@@ -3,8 +3,8 @@
 //! Cranelift picks one home for all the values that jumps pass to each other, so a variable that
 //! the fallback keeps on the stack would stay there in the copy too. Adding zero parts the two.
 
-use crate::ir::liveness::{Liveness, VarSet};
-use crate::ir::loops::Loops;
+use crate::analysis::liveness::{Liveness, VarSet};
+use crate::analysis::loops::Loops;
 use crate::ir::{BinaryOp, BlockId, Const, Expr, Function, Inst, Op, Role, Ty, Var};
 
 /// With more than this many, most are on the stack anyway.

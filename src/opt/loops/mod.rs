@@ -13,7 +13,7 @@ pub(super) mod untangle;
 pub(super) mod vector;
 mod whole;
 
-use crate::ir::loops::Loops;
+use crate::analysis::loops::Loops;
 use crate::ir::{BlockId, Exit, Function, Role};
 use rustc_hash::FxHashMap;
 

@@ -3,9 +3,9 @@
 //! Left to itself, Cranelift also spills values that the next round is waiting for, and stores
 //! invariants again in every round. A load gives back what was stored, so nothing else changes.
 
+use crate::analysis::liveness::{Liveness, VarSet};
+use crate::analysis::loops::{Loop, Loops};
 use crate::ir::in_frame::{BRIEFLY, Homes};
-use crate::ir::liveness::{Liveness, VarSet};
-use crate::ir::loops::{Loop, Loops};
 use crate::ir::{BlockId, Const, Expr, Function, Inst, Op, Ty, Var};
 use crate::opt::report::Report;
 use rustc_hash::FxHashMap;

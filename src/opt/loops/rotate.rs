@@ -2,7 +2,7 @@
 //!
 //! A jump to a block is replaced by a copy of that block, which does the same.
 
-use crate::ir::loops::Loops;
+use crate::analysis::loops::Loops;
 use crate::ir::{Exit, Function};
 use crate::opt::report::Report;
 

@@ -5,8 +5,8 @@
 //! flows back into the copy, and propagation then removes its tests. Both hold the same code.
 
 use super::{copy_blocks, mark_as_fallback};
-use crate::ir::liveness::Liveness;
-use crate::ir::loops::{Loop, Loops};
+use crate::analysis::liveness::Liveness;
+use crate::analysis::loops::{Loop, Loops};
 use crate::ir::{BlockId, Builder, Cond, Const, Function, Role, Ty, Var};
 use crate::opt::report::Report;
 use crate::opt::scalar::propagate::TagTest;

@@ -4,7 +4,7 @@
 //! Every path still runs the same instructions.
 
 use super::copy_blocks;
-use crate::ir::cfg::{Cfg, Dominators};
+use crate::analysis::cfg::{Cfg, Dominators};
 use crate::ir::{BlockId, Function};
 use crate::opt::report::Report;
 use std::collections::BTreeSet;

@@ -5,7 +5,7 @@
 //! below that many units. Rounding never brings a result under the limit, so it is enough to
 //! test the computed value.
 
-use crate::ir::liveness::VarSet;
+use crate::analysis::liveness::VarSet;
 use crate::ir::{BinaryOp, Builder, Cond, Const, Expr, Function, Op, Operand, UnaryOp};
 
 /// The variables that never hold a fraction: only whole numbers, infinities and NaN.

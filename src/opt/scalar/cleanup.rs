@@ -1,6 +1,6 @@
 //! Tidies the graph: decided branches, jumps to jumps, needless edges, unreachable blocks.
 
-use crate::ir::cfg::Cfg;
+use crate::analysis::cfg::Cfg;
 use crate::ir::{Block, BlockId, Exit, Function, Operand, Role};
 
 pub(in crate::opt) fn run(function: &mut Function) {

@@ -2,8 +2,8 @@
 //!
 //! Branches always stay, so a loop that computes nothing still runs, for ever if it must.
 
-use crate::ir::cfg::Cfg;
-use crate::ir::liveness::{Liveness, VarSet};
+use crate::analysis::cfg::Cfg;
+use crate::analysis::liveness::{Liveness, VarSet};
 use crate::ir::{Expr, Function, Op};
 
 pub(in crate::opt) fn run(function: &mut Function) {

@@ -4,8 +4,8 @@
 //! same test further on disappears. Paths that cannot be taken add nothing.
 
 use super::fold::fold;
-use crate::ir::cfg::Cfg;
-use crate::ir::liveness::Liveness;
+use crate::analysis::cfg::Cfg;
+use crate::analysis::liveness::Liveness;
 use crate::ir::{
     Block, BlockId, Cond, Const, Exit, Expr, Function, Inst, Op, Operand, Role, Ty, Var, VarInfo,
 };

@@ -3,8 +3,8 @@
 //! That removes most defined-flags in linear time, before a large program is cut into pieces
 //! that could no longer see where a variable was set.
 
-use crate::ir::cfg::{Cfg, Dominators};
-use crate::ir::liveness::VarSet;
+use crate::analysis::cfg::{Cfg, Dominators};
+use crate::analysis::liveness::VarSet;
 use crate::ir::{BlockId, Const, Expr, Function, Op, Operand};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -4,7 +4,7 @@
 //! variable in it is written.
 
 use super::fold::fold;
-use crate::ir::cfg::Cfg;
+use crate::analysis::cfg::Cfg;
 use crate::ir::{BinaryOp, Const, Exit, Expr, Function, Op, Operand, Ty, UnaryOp, Var};
 
 /// Bounds the time for each instruction.

@@ -3,8 +3,8 @@
 //! Programs reuse a scratch variable for many things. Afterwards two assignments share a name
 //! only if some read may see either, so most values have one assignment and can be moved.
 
-use crate::ir::cfg::Cfg;
-use crate::ir::liveness::Liveness;
+use crate::analysis::cfg::Cfg;
+use crate::analysis::liveness::Liveness;
 use crate::ir::{Function, Var};
 
 pub(in crate::opt) fn run(function: &mut Function) {

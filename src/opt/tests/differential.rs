@@ -1,10 +1,10 @@
 //! Generated programs must do in an executable just what they do in the interpreter.
 
 use super::generate::Generator;
-use crate::codegen::Cpu;
 use crate::compile::{Options, compile};
 use crate::lang::{Dialect, Outcome};
 use crate::link::{Linker, Runtime, link};
+use crate::target::Cpu;
 use crate::testing::{interpret, lower};
 use std::collections::BTreeMap;
 use std::io::{ErrorKind, Read, Seek, Write};

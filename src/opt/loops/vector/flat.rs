@@ -6,7 +6,7 @@
 use super::counters::Counters;
 use super::lanes::{Lanes, Path, Term};
 use super::{cost, suits_lanes};
-use crate::ir::liveness::VarSet;
+use crate::analysis::liveness::VarSet;
 use crate::ir::{
     BinaryOp, BlockId, Builder, Cond, Const, Expr, Function, Op, Operand, Ty, UnaryOp, Var,
 };

@@ -4,8 +4,8 @@
 //! meet, each lane selects the values of its own. An inner loop goes round until no lane is left
 //! in it, and a lane's values are captured as it leaves. What other lanes compute is never used.
 
-use crate::ir::liveness::VarSet;
-use crate::ir::loops::Loop;
+use crate::analysis::liveness::VarSet;
+use crate::analysis::loops::Loop;
 use crate::ir::{
     BinaryOp, Block, BlockId, Builder, Cond, Const, Exit, Expr, Operand, Ty, UnaryOp, Var,
 };

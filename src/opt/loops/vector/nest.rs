@@ -10,8 +10,8 @@
 use super::counters::Counters;
 use super::lanes::{Lanes, Meter, Path, Values};
 use super::suits_lanes;
+use crate::analysis::liveness::VarSet;
 use crate::ir::in_frame::Homes;
-use crate::ir::liveness::VarSet;
 use crate::ir::{BinaryOp, BlockId, Builder, Cond, Const, Exit, Expr, Function, Operand, Place};
 use crate::ir::{Role, Ty, Var};
 use crate::opt::loops::candidate::{Candidate, for_each_loop};

@@ -1,7 +1,7 @@
 //! Which variables may still be read. Costs blocks times variables, so it is run on pieces only.
 
 use super::cfg::Cfg;
-use super::{Block, BlockId, Function, Op, Var};
+use crate::ir::{Block, BlockId, Function, Op, Var};
 use fixedbitset::FixedBitSet;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

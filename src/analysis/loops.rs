@@ -1,7 +1,7 @@
 //! Natural loops: cycles that are entered only through one block, the header.
 
 use super::cfg::{Cfg, Dominators};
-use super::{BlockId, Function};
+use crate::ir::{BlockId, Function};
 use std::ops::Range;
 
 pub(crate) struct Loop {

@@ -1,6 +1,6 @@
 //! The shape of a function's graph: block order, predecessors and dominators.
 
-use super::{BlockId, Function};
+use crate::ir::{BlockId, Function};
 
 const NONE: u32 = u32::MAX;
 

@@ -1,0 +1,41 @@
+//! The machine to build for, as a value that is passed down. Nothing else asks about the host.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Architecture {
+    X86_64,
+    Aarch64,
+}
+
+/// The oldest processor that the code must run on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Cpu {
+    /// Any at all: code that gains from a newer one is also built for that, and picked at the start.
+    #[default]
+    #[value(skip)]
+    Any,
+    #[value(name = "x86-64")]
+    Baseline,
+    #[value(name = "x86-64-v2")]
+    V2,
+    #[value(name = "x86-64-v3")]
+    V3,
+    #[value(name = "x86-64-v4")]
+    V4,
+    Native,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Target {
+    pub architecture: Architecture,
+    pub cpu: Cpu,
+}
+
+impl Target {
+    pub fn host(cpu: Cpu) -> Self {
+        let is_arm = cfg!(target_arch = "aarch64");
+        Self {
+            architecture: if is_arm { Architecture::Aarch64 } else { Architecture::X86_64 },
+            cpu,
+        }
+    }
+}
