@@ -1,5 +1,6 @@
 //! The robot's end of a pseudo-terminal, which a test works step by step.
 
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{Read, Write};
 use std::os::unix::fs::symlink;
@@ -10,6 +11,7 @@ use rustix::fs::{Mode, OFlags, open};
 use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
 use rustix::termios::tcgetattr;
 
+use crate::firmware::Parser;
 use crate::run::Program;
 use crate::subject::Running;
 
@@ -35,12 +37,15 @@ pub struct Device {
     /// The program's end, kept open to see what it has read.
     far: File,
     is_dongle: bool,
-    /// The last request, with its tag, and what was sent since.
-    last: (Vec<u8>, Vec<u8>),
+    /// What the dongle has unpacked and the robot has not yet read.
+    arrived: VecDeque<u8>,
+    parser: Parser,
+    /// The last request, with its tag.
+    last: Vec<u8>,
 }
 
-fn is_readable(file: &File, seconds: i64) -> bool {
-    let patience = Timespec { tv_sec: seconds, tv_nsec: 0 };
+fn is_readable(file: &File, milliseconds: u64) -> bool {
+    let patience = Timespec::try_from(Duration::from_millis(milliseconds)).unwrap();
     poll(&mut [PollFd::new(file, PollFlags::IN)], Some(&patience)).unwrap() > 0
 }
 
@@ -55,7 +60,8 @@ impl Device {
         symlink(path, program.folder.path(name)).unwrap();
         let (near, far, is_dongle) = (near.into(), far.unwrap().into(), name.starts_with("hidraw"));
         let running = program.start(&[&["--port", name, "--log", "log"], options].concat());
-        (Self { near, far, is_dongle, last: Default::default() }, running)
+        let (arrived, parser, last) = Default::default();
+        (Self { near, far, is_dongle, arrived, parser, last }, running)
     }
 
     /// A robot on a cable, which answers the first request for its version.
@@ -74,38 +80,59 @@ impl Device {
         !is_readable(&self.near, 0)
     }
 
-    fn byte(&mut self) -> u8 {
-        assert!(is_readable(&self.near, 60), "gave up waiting for a request");
+    fn raw_byte(&mut self) -> u8 {
+        assert!(is_readable(&self.near, 60_000), "gave up waiting for a request");
         let mut byte = [0];
         self.near.read_exact(&mut byte).unwrap();
         byte[0]
     }
 
-    /// The next request, from its tag on.
-    pub fn request(&mut self) -> Vec<u8> {
-        let report = self.is_dongle.then(|| [self.byte(), self.byte()]);
-        assert_eq!([self.byte(), self.byte()], [0xFF, 0x55]);
-        let length = self.byte();
-        assert!(report.is_none_or(|report| report == [0, length + 3]), "{report:?}");
-        (0..length).map(|_| self.byte()).collect()
+    fn byte(&mut self) -> u8 {
+        if self.is_dongle && self.arrived.is_empty() {
+            assert_eq!(self.raw_byte(), 0, "the number of the report");
+            self.arrived = (0..self.raw_byte()).map(|_| self.raw_byte()).collect();
+        }
+        self.arrived.pop_front().unwrap_or_else(|| self.raw_byte())
     }
 
-    /// Waits for this request and gives its tag. On a busy machine the program may first repeat
-    /// the last one, or ask for the version.
+    /// A frame or a single byte between frames, as the program sent it. Empty if it is slow to.
+    pub fn next_frame_or_filler(&mut self) -> Vec<u8> {
+        if self.arrived.is_empty() && !is_readable(&self.near, 50) {
+            return Vec::new();
+        }
+        let mut bytes = vec![self.byte()];
+        if bytes == [0xFF] {
+            bytes.extend([self.byte(), self.byte()]);
+            bytes.extend((0..bytes[2]).map(|_| self.byte()));
+        }
+        bytes
+    }
+
+    /// The next request, from its tag on.
+    pub fn request(&mut self) -> Vec<u8> {
+        loop {
+            let byte = self.byte();
+            if let Some(request) = self.parser.take(byte) {
+                return request;
+            }
+        }
+    }
+
+    /// Waits for this request and gives its tag. The program may first ask for the version, and on
+    /// a busy machine it may repeat the last action.
     #[track_caller]
     pub fn expect(&mut self, wanted: &[u8]) -> u8 {
         loop {
             let request = self.request();
-            let is_repeat = request == self.last.0 && !self.last.1.is_empty();
-            if request[1..] == *wanted && !(is_repeat && request[0] != 0) {
+            if request[1..] == *wanted {
                 assert_ne!(request[0], 0x0D);
-                self.last = (request, Vec::new());
-                return self.last.0[0];
+                self.last = request;
+                return self.last[0];
             } else if request[1..] == *VERSION {
-                self.write(&version(request[0]));
+                self.send(&version(request[0]));
             } else {
-                assert_eq!(request, self.last.0, "expected {wanted:02X?}");
-                self.write(&self.last.1.clone());
+                assert_eq!(request, self.last, "expected {wanted:02X?}");
+                self.send(DONE);
             }
         }
     }
@@ -124,11 +151,6 @@ impl Device {
 
     /// Sends bytes that the program gets in a read of their own.
     pub fn send(&mut self, bytes: &[u8]) {
-        self.last.1.extend(bytes);
-        self.write(bytes);
-    }
-
-    fn write(&mut self, bytes: &[u8]) {
         if !self.is_dongle {
             return self.deliver(bytes);
         }

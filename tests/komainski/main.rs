@@ -1,8 +1,10 @@
 //! Komainski and its robot, through the interpreter and the compiler.
 
+mod bad_link;
 mod device;
 mod diagnostics;
 mod examples;
+mod firmware;
 mod language;
 mod picture;
 mod port;

@@ -83,25 +83,18 @@ fn readings_survive_noise_splitting_and_awkward_bytes() {
 }
 
 #[test]
-fn a_late_reply_counts_and_its_double_does_not() {
-    let source = "printski(#sensorski); printski(#sensorski); driveski 100; ledski(0, 0, 0, 0);";
-    each_way(source, |program| {
+fn a_late_reply_does_not_pass_for_that_of_the_repeat() {
+    each_way("printski(#lightski leftski); driveski 100;", |program| {
         let (mut device, running) = Device::awake(program, &[]);
-        let first = device.expect(DISTANCE);
-        assert_eq!(device.expect(DISTANCE), first);
-        device.send(&reading(first, 1.0));
-        let second = device.expect(DISTANCE);
-        device.send(&[reading(first, 2.0), reading(second, 3.0)].concat());
+        let first = device.expect(LINE);
+        let second = device.expect(LINE);
+        device.send(&[reading(first, 0.0), reading(second, 3.0)].concat());
 
         device.expect(FORWARD);
-        device.obey(FORWARD);
         let tag = device.expect(VERSION);
         device.send(&[DONE, &version(tag)].concat());
-        // The second acknowledgement has not passed for this one, so it is asked for again.
-        let dark = [0x02, 0x08, 0x07, 0x02, 0, 0, 0, 0];
-        device.expect(&dark);
-        device.obey(&dark);
-        assert_eq!(ends_well(device, running), "Decimal 1.0\nDecimal 3.0\n");
+        device.obey(FORWARD);
+        assert_eq!(ends_well(device, running), "True\n");
     });
 }
 
@@ -110,8 +103,9 @@ fn a_robot_that_falls_silent_is_given_up() {
     each_way(PATROL, |program| {
         let (mut device, running) = Device::awake(program, &[]);
         device.obey(FORWARD);
-        for request in [[DISTANCE; 4].as_slice(), &[STOP; 3]].concat() {
-            device.expect(request);
+        device.expect(DISTANCE);
+        for request in [[VERSION; 3].as_slice(), &[VERSION, STOP].repeat(3)].concat() {
+            assert_eq!(device.request()[1..], *request);
         }
         fails(running, &["`ttyUSB0` has a robot that stopped answering", "switch the robot off"]);
         assert!(device.is_quiet());

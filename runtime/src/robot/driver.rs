@@ -1,9 +1,13 @@
 //! The conversation with a real mBot: one request at a time, paced, and repeated if it is lost.
+//!
+//! The firmware has no checksum and no timeout. A request that lost bytes swallows the start of the
+//! next, and is then obeyed and acknowledged. So an answer counts only if the two ends were *in
+//! step* when its request was sent: the firmware between frames, and no reply still on its way.
 
 use core::ffi::CStr;
 
 use super::port::{Fault, Port, REPORT_SIZE};
-use super::protocol::{Bytes, Reply, Request};
+use super::protocol::{Bytes, FILLER, Reply, Request};
 use super::{CALL_MILLISECONDS, Call, NO_ECHO, Reading, Side};
 use crate::platform::devices::{self, now};
 use crate::process::signals;
@@ -18,8 +22,11 @@ struct Patience {
 /// Opening the port resets the board, which is then deaf for some two seconds.
 const WAKING: Patience = Patience { attempts: 20, milliseconds_each: 250, ends_at_signal: true };
 const CALLING: Patience = Patience { attempts: 4, milliseconds_each: 500, ends_at_signal: true };
-/// A signalled process has two seconds, in which this may be needed twice.
+/// A signalled process has two seconds, and an attempt may wait twice.
 const STOPPING: Patience = Patience { attempts: 3, milliseconds_each: 250, ends_at_signal: false };
+
+/// With nothing in range the firmware listens for an echo for a second, and serves nothing else.
+const DISTANCE_MILLISECONDS: u64 = 1600;
 
 /// Clear of `0D`, with which a reading would start like an acknowledgement.
 const TAGS: core::ops::Range<u8> = 0x10..0x80;
@@ -29,22 +36,23 @@ pub(super) struct Driver {
     port: Port,
     received: Bytes<256>,
     tag: u8,
-    /// Whether an acknowledgement may still be on its way. Having no tag, it could pass for that
-    /// of the next action.
-    is_owed_acknowledgement: bool,
+    is_in_step: bool,
+    /// Until when a distance reading that has not come may keep the firmware busy.
+    busy_until: u64,
     started: u64,
 }
 
 impl Driver {
     pub fn connect(path: &'static CStr) -> Result<Self, Fault> {
-        let (port, received) = (Port::open(path)?, Bytes::new());
+        let (port, received, tag) = (Port::open(path)?, Bytes::new(), TAGS.start);
         let mut driver =
-            Self { path, port, received, tag: 0, is_owed_acknowledgement: false, started: 0 };
-        match driver.ask(Request::Version, WAKING) {
-            Ok(_) => Ok(Self { started: now(), ..driver }),
-            Err(Fault::Silent) => Err(Fault::NoRobot),
-            Err(fault) => Err(fault),
+            Self { path, port, received, tag, is_in_step: false, busy_until: 0, started: 0 };
+        for _ in 0..WAKING.attempts {
+            if driver.get_in_step(WAKING)? {
+                return Ok(Self { started: now(), ..driver });
+            }
         }
+        Err(Fault::NoRobot)
     }
 
     /// Since the robot first answered.
@@ -54,17 +62,12 @@ impl Driver {
 
     pub fn perform(&mut self, call: Call) -> Result<Reading, Fault> {
         let due = now() + CALL_MILLISECONDS;
-        let request = match call {
+        let value = self.ask(match call {
             Call::Drive(_) | Call::Turn(..) => Request::Motors(call.wheels().unwrap_or_default()),
             Call::Led(number, colour) => Request::Led(number, colour),
             Call::Distance => Request::Distance,
             Call::Light(_) => Request::Line,
-        };
-        let value = self.ask(request, CALLING)?;
-        if self.is_owed_acknowledgement {
-            // Replies come in order, so none is left once a tagged one is in.
-            self.ask(Request::Version, CALLING)?;
-        }
+        })?;
         while now() < due && signals::pending().is_none() {
             const NO_FILE: i32 = -1;
             devices::wait_until(NO_FILE, 0, due);
@@ -79,40 +82,82 @@ impl Driver {
         })
     }
 
+    /// The order is sent even out of step, since a robot that is not heard may still hear.
     pub fn stop_motors(&mut self) -> Result<(), Fault> {
-        let times = 1 + u8::from(self.is_owed_acknowledgement);
-        (0..times).try_for_each(|_| self.ask(Request::Motors([0, 0]), STOPPING).map(drop))
-    }
-
-    /// Gives the number in the reply, or zero if it has none.
-    fn ask(&mut self, request: Request, patience: Patience) -> Result<f32, Fault> {
-        // Every attempt has the same tag, so that a late reply to an earlier one counts.
-        self.tag = if TAGS.contains(&(self.tag + 1)) { self.tag + 1 } else { TAGS.start };
-        for attempt in 0..patience.attempts {
-            let deadline = now() + patience.milliseconds_each;
-            self.is_owed_acknowledgement |= request.is_action();
-            self.port.send(request.encode(self.tag).as_slice(), deadline)?;
-            while now() < deadline {
-                if patience.ends_at_signal && signals::pending().is_some() {
-                    return Err(Fault::Interrupted);
-                }
-                if let Some(value) = self.listen(request, deadline)? {
-                    self.is_owed_acknowledgement = request.is_action() && attempt > 0;
-                    return Ok(value);
-                }
+        for _ in 0..STOPPING.attempts {
+            self.get_in_step(STOPPING)?;
+            self.exchange(Request::Motors([0, 0]), STOPPING)?;
+            if self.is_in_step {
+                return Ok(());
             }
         }
         Err(Fault::Silent)
     }
 
+    /// Gives the number in the reply, or zero if it has none.
+    fn ask(&mut self, request: Request) -> Result<f32, Fault> {
+        for _ in 0..CALLING.attempts {
+            if self.get_in_step(CALLING)?
+                && let Some(value) = self.exchange(request, CALLING)?
+            {
+                return Ok(value);
+            }
+        }
+        Err(Fault::Silent)
+    }
+
+    /// Fills any frame that the firmware holds, and asks for the version. Replies come in order, so
+    /// none is left once that tagged one is in.
+    fn get_in_step(&mut self, patience: Patience) -> Result<bool, Fault> {
+        if !self.is_in_step {
+            let deadline = now() + patience.milliseconds_each;
+            FILLER.iter().try_for_each(|part| self.port.send(part, deadline))?;
+            self.is_in_step = self.exchange(Request::Version, patience)?.is_some();
+        }
+        Ok(self.is_in_step)
+    }
+
+    /// Sends `request` once. Only its answer keeps the two ends in step.
+    fn exchange(&mut self, request: Request, patience: Patience) -> Result<Option<f32>, Fault> {
+        let (tag, was_in_step) = (self.tag, core::mem::take(&mut self.is_in_step));
+        // Requests for the version that follow each other share a tag, so that a late reply counts.
+        if !matches!(request, Request::Version) {
+            self.tag = if TAGS.contains(&(tag + 1)) { tag + 1 } else { TAGS.start };
+        }
+        if matches!(request, Request::Distance) {
+            self.busy_until = now() + DISTANCE_MILLISECONDS;
+        }
+        let mut deadline = self.busy_until.max(now() + patience.milliseconds_each);
+        self.port.send(request.encode(tag).as_slice(), deadline)?;
+        loop {
+            // One more look after the deadline, since this process may have been the slow one.
+            let is_last_look = now() >= deadline;
+            if patience.ends_at_signal && signals::pending().is_some() {
+                return Err(Fault::Interrupted);
+            }
+            let was_busy = self.busy_until > 0;
+            if let Some(value) = self.listen(request, tag, deadline)? {
+                (self.is_in_step, self.busy_until) = (was_in_step, 0);
+                return Ok(Some(value));
+            } else if is_last_look {
+                return Ok(None);
+            } else if was_busy && self.busy_until == 0 && !matches!(request, Request::Distance) {
+                deadline = now() + patience.milliseconds_each;
+            }
+        }
+    }
+
     /// Reads once, and passes over every reply but that to `request`.
-    fn listen(&mut self, request: Request, deadline: u64) -> Result<Option<f32>, Fault> {
+    fn listen(&mut self, request: Request, own: u8, deadline: u64) -> Result<Option<f32>, Fault> {
         self.received.push(self.port.receive(&mut [0; REPORT_SIZE], deadline)?);
         let mut answer = None;
         while let Some(reply) = self.received.take_reply() {
+            if matches!(reply, Reply::Number { .. }) {
+                self.busy_until = 0;
+            }
             answer = answer.or(match (request, reply) {
                 (_, Reply::Done) => request.is_action().then_some(0.0),
-                (_, Reply::Number { tag, .. } | Reply::Other { tag }) if tag != self.tag => None,
+                (_, Reply::Number { tag, .. } | Reply::Other { tag }) if tag != own => None,
                 (Request::Version, _) => Some(0.0),
                 (Request::Distance, Reply::Number { value, .. }) => Some(value),
                 (Request::Line, Reply::Number { value: value @ 0.0..=3.0, .. }) => Some(value),

@@ -7,7 +7,8 @@ use super::protocol::Bytes;
 use crate::platform::devices::{self, Cause};
 use crate::platform::{self, Errno};
 
-const DONGLE_VENDOR: u16 = 0x0416;
+/// The USB vendor and product. Keyboards share the vendor.
+const DONGLE: [u16; 2] = [0x0416, 0xFFFF];
 
 /// The largest report of a full-speed USB device.
 pub(super) const REPORT_SIZE: usize = 64;
@@ -52,13 +53,22 @@ impl fmt::Display for Fault {
                 }
             }
             Fault::NotAPort => "is neither a serial port nor a hidraw device",
-            Fault::OtherDevice => "is not the mBot's dongle (USB vendor 0416); try another hidraw",
+            Fault::OtherDevice => "is not the mBot's dongle (USB 0416:FFFF); try another hidraw",
             Fault::NoRobot => "has no mBot that answers; is it switched on?",
             Fault::Silent => "has a robot that stopped answering; check its power and its range",
             Fault::Unplugged => "was disconnected",
             Fault::Interrupted => "was interrupted",
         };
         f.write_str(words)
+    }
+}
+
+/// The first hidraw device is often the keyboard, which must not be sent anything.
+fn check_dongle(identity: Option<[u16; 2]>) -> Result<(), Fault> {
+    match identity {
+        Some(DONGLE) => Ok(()),
+        Some(_) => Err(Fault::OtherDevice),
+        None => Err(Fault::NotAPort),
     }
 }
 
@@ -82,12 +92,7 @@ impl Port {
             devices::configure_serial(fd).map_err(cannot_open)?;
             return Ok(Self { fd, is_dongle });
         }
-        // The first hidraw device is often the keyboard, which must not be sent anything.
-        match devices::hid_vendor(fd) {
-            Some(DONGLE_VENDOR) => Ok(Self { fd, is_dongle: true }),
-            Some(_) => Err(Fault::OtherDevice),
-            None => Err(Fault::NotAPort),
-        }
+        check_dongle(devices::hid_identity(fd)).map(|()| Self { fd, is_dongle: true })
     }
 
     /// Gives up, unnoticed, at `deadline`: the missing reply will tell.
@@ -125,5 +130,17 @@ impl Port {
             Ok(read) if self.is_dongle => Ok(&buffer[1..read.min(1 + usize::from(buffer[0]))]),
             Ok(read) => Ok(&buffer[..read]),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_keyboard_of_the_same_vendor_is_no_dongle() {
+        assert!(check_dongle(Some([0x0416, 0xFFFF])).is_ok());
+        assert!(matches!(check_dongle(Some([0x0416, 0x0123])), Err(Fault::OtherDevice)));
+        assert!(matches!(check_dongle(Some([0x046D, 0xFFFF])), Err(Fault::OtherDevice)));
     }
 }

@@ -12,6 +12,10 @@ const END: [u8; 2] = [0x0D, 0x0A];
 const READ: u8 = 1;
 const ACT: u8 = 2;
 
+/// As many zeros as the firmware's buffer holds, in parts no longer than a request. They end any
+/// frame that it has begun, and a speed that they complete is small or zero.
+pub(super) const FILLER: [[u8; 13]; 4] = [[0; _]; _];
+
 /// A longer text is taken for noise.
 const LONGEST_TEXT: u8 = 64;
 

@@ -46,10 +46,10 @@ pub(crate) fn configure_serial(fd: c_int) -> Result<(), Errno> {
     }
 }
 
-/// The USB vendor, if `fd` is a HID device.
-pub(crate) fn hid_vendor(fd: c_int) -> Option<u16> {
+/// The USB vendor and product, if `fd` is a HID device.
+pub(crate) fn hid_identity(fd: c_int) -> Option<[u16; 2]> {
     let mut info = HidInfo::default();
     let arguments = [fd as usize, GET_HID_INFO as usize, &raw mut info as usize];
     // SAFETY: the request fills in one `HidInfo`.
-    unsafe { syscall(libc::SYS_ioctl, arguments) }.ok().map(|_| info.vendor)
+    unsafe { syscall(libc::SYS_ioctl, arguments) }.ok().map(|_| [info.vendor, info.product])
 }

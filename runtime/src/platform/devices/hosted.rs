@@ -45,10 +45,10 @@ pub(crate) fn configure_serial(fd: c_int) -> Result<(), Errno> {
     }
 }
 
-/// The USB vendor, if `fd` is a HID device of Linux.
-pub(crate) fn hid_vendor(fd: c_int) -> Option<u16> {
+/// The USB vendor and product, if `fd` is a HID device of Linux.
+pub(crate) fn hid_identity(fd: c_int) -> Option<[u16; 2]> {
     let mut info = HidInfo::default();
     // SAFETY: the request fills in one `HidInfo`.
     (cfg!(target_os = "linux") && unsafe { libc::ioctl(fd, GET_HID_INFO as _, &raw mut info) } == 0)
-        .then_some(info.vendor)
+        .then_some([info.vendor, info.product])
 }
