@@ -1,8 +1,8 @@
 //! `--log`: a line of JSON for each call.
 
 use super::output::Output;
-use super::simulator::Pose;
 use super::text::Fixed;
+use super::world::Pose;
 use super::{Call, Colour, Reading, Side, Speed};
 use crate::{Number, NumberBuffer};
 

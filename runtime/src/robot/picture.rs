@@ -3,9 +3,9 @@
 use core::fmt;
 
 use super::output::{Output, WriteError};
-use super::simulator::{Pose, RADIUS, Simulator};
+use super::simulator::{RADIUS, Simulator};
 use super::text::Fixed;
-use super::world::{CELL, LINE_WIDTH, Point, World};
+use super::world::{CELL, LINE_WIDTH, Point, Pose, World};
 use super::{CALL_MILLISECONDS, Colour};
 
 /// When there are this many, every second frame is dropped.

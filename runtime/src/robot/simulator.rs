@@ -4,7 +4,7 @@
 
 use core::f64::consts::TAU;
 
-use super::world::{Point, World};
+use super::world::{Point, Pose, World};
 use super::{CALL_MILLISECONDS, Call, Colour, NO_ECHO, Reading, Side};
 
 pub(super) const RADIUS: f64 = 8.0;
@@ -13,14 +13,6 @@ const WHEEL_SPACING: f64 = 11.5;
 const PACE: f64 = 0.16;
 const LINE_SENSORS_AHEAD: f64 = 6.0;
 const LINE_SENSORS_APART: f64 = 1.6;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Pose {
-    /// The middle of the axle.
-    pub at: Point,
-    /// In radians from 0 to 2π, clockwise from the x axis as the world is drawn.
-    pub heading: f64,
-}
 
 pub struct Simulator {
     pub(super) world: World,

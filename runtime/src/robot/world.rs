@@ -2,8 +2,6 @@
 //!
 //! Lengths are in centimetres from the centre of the top left cell; x runs right and y down.
 
-use super::simulator::Pose;
-
 /// The side of a cell.
 pub(super) const CELL: f64 = 20.0;
 pub(super) const LINE_WIDTH: f64 = 3.0;
@@ -34,6 +32,14 @@ impl Point {
     fn is_shorter_than(self, length: f64) -> bool {
         self.dot(self) < length * length
     }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Pose {
+    /// The middle of the axle.
+    pub at: Point,
+    /// In radians from 0 to 2π, clockwise from the x axis as the world is drawn.
+    pub heading: f64,
 }
 
 /// A grid of walls, black lines on a white floor, and the robot's place at the start.

@@ -3,9 +3,8 @@
 use core::f64::consts::FRAC_PI_2;
 use core::fmt;
 
-use super::simulator::Pose;
 use super::text::Fixed;
-use super::world::{CELL, MOST_CELLS, MOST_LINES, Point, World};
+use super::world::{CELL, MOST_CELLS, MOST_LINES, Point, Pose, World};
 
 const ARENA: &str = "\
 +----------+
