@@ -2,6 +2,7 @@
 
 mod commands;
 mod diagnostics;
+mod direct;
 mod limits;
 mod meaning;
 #[path = "../support/mod.rs"]
