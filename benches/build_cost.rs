@@ -63,13 +63,23 @@ fn large_programs() -> Result<()> {
             let (time, mebibytes) = cost(Command::new(TLC).arg("large.txt"))?;
             print!("{time:9.2} s{mebibytes:5} MiB");
         }
-        fs::write("large.cpp", to_cpp::translate(&shape(100_000)))?;
-        match seconds(Command::new("timeout").args(["60", "g++", "-O0", "large.cpp"])) {
-            Ok(time) => println!("{time:10.1} s"),
-            Err(_) => println!("{:>12}", "over 60 s"),
-        }
+        fs::write("large.cpp", to_cpp::translate(&shape(100_000), false))?;
+        println!("{:>12}", time_of_peer("large.cpp")?);
     }
     Ok(())
+}
+
+/// How long `g++ -O0` takes over a file, or how it fails.
+fn time_of_peer(file: &str) -> Result<String> {
+    const TIMED_OUT: i32 = 124;
+    let start = std::time::Instant::now();
+    let status = Command::new("timeout").args(["60", "g++", "-O0", file]).status()?;
+    let time = start.elapsed().as_secs_f64();
+    Ok(match status.code() {
+        Some(0) => format!("{time:.1} s"),
+        Some(TIMED_OUT) => "over 60 s".into(),
+        _ => format!(" failed after {time:.1} s ({status})"),
+    })
 }
 
 /// The command's time, and its peak memory in MiB.

@@ -3,11 +3,14 @@
 //! `cargo bench --bench race -- [--chart FILE] [NAME...]`, where a name is a program or a folder.
 
 mod chart;
+mod sets;
 #[path = "../support.rs"]
 mod support;
 mod to_cpp;
 
 use clap::Parser;
+use sets::{SETS, Set};
+use sha2::{Digest, Sha256};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -23,6 +26,12 @@ struct Options {
     /// How often to run each executable; the fastest run counts
     #[arg(long, default_value_t = 5)]
     runs: usize,
+    /// Build for this processor, such as `native`; by default tlc is given no option
+    #[arg(long)]
+    cpu: Option<String>,
+    /// Leave out tli and Python, which take most of the time
+    #[arg(long)]
+    no_interpreters: bool,
     /// Draw the speed-ups of the TL programs as an SVG file
     #[arg(long)]
     chart: Option<PathBuf>,
@@ -42,32 +51,40 @@ fn main() -> Result<()> {
     let options = Options::parse();
     let scratch = tempfile::tempdir()?;
     let is_wanted = |path: &Path| options.names.is_empty() || options.names.contains(&stem(path));
-    let (mut charted, mut raced) = (Vec::new(), 0);
-    for folder in sorted(&Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs"))? {
+    let programs = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs");
+    let (mut results, mut raced) = (Vec::new(), 0);
+    for set in SETS {
+        let folder = programs.join(set.folder);
         let mut sources = sorted(&folder)?;
         let is_source = |path: &Path| ["txt", "while", "ski"].iter().any(|s| has_suffix(path, s));
         sources.retain(|path| is_source(path) && (is_wanted(&folder) || is_wanted(path)));
         let mut speed_ups = Vec::new();
         for source in &sources {
             if source == &sources[0] {
-                println!("\n{}: tlc's time, then each peer's time divided by it", stem(&folder));
+                println!("\n{}: tlc's time, then each peer's time divided by it", set.title());
             }
-            speed_ups
-                .extend(race(source, scratch.path(), options.runs)?.map(|x| (stem(source), x)));
+            let speed_up = race(set, source, scratch.path(), &options)?;
+            speed_ups.extend(speed_up.map(|ratio| (stem(source), ratio)));
             raced += 1;
         }
-        if speed_ups.len() > 1 {
-            summarise(&speed_ups);
-            if has_suffix(&sources[0], "txt") {
-                charted.push((stem(&folder), speed_ups));
-            }
+        summarise(set.folder, speed_ups.iter());
+        if set.dialect.is_some() && !speed_ups.is_empty() {
+            results.push((set, speed_ups));
         }
     }
     if raced == 0 {
         return Err("no benchmark has such a name".into());
     }
+    println!();
+    for (title, wanted) in
+        [("TL, tuned on", Some(true)), ("TL, not tuned on", Some(false)), ("TL, all", None)]
+    {
+        let sets = results.iter().filter(|(set, _)| wanted.is_none_or(|it| it == set.is_tuned_on));
+        summarise(title, sets.flat_map(|(_, speed_ups)| speed_ups));
+    }
     if let Some(path) = options.chart {
-        fs::write(path, chart::draw(&charted))?;
+        let columns: Vec<_> = results.into_iter().map(|(set, rows)| (set.title(), rows)).collect();
+        fs::write(path, chart::draw(&columns))?;
     }
     Ok(())
 }
@@ -88,23 +105,27 @@ fn sorted(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 /// tlc first. TL is translated to C++; other programs have twins in C and Python beside them.
-fn racers(source: &Path, scratch: &Path) -> Result<Vec<Racer>> {
+fn racers(set: &Set, source: &Path, scratch: &Path, options: &Options) -> Result<Vec<Racer>> {
     let compiled = |name, compiler: &mut Command| -> Result<Racer> {
         succeed(compiler.arg("-o").arg(scratch.join(name)))?;
         Ok(Racer { name, command: vec![scratch.join(name)], is_compiled: true })
     };
-    let mut racers =
-        vec![compiled("tlc", Command::new(TLC).args(["--cpu", "native"]).arg(source))?];
+    let dialect = format!("--dialect={}", set.dialect.unwrap_or("haskell"));
+    let cpu = options.cpu.iter().map(|cpu| format!("--cpu={cpu}"));
+    let mut racers = vec![compiled("tlc", Command::new(TLC).arg(&dialect).args(cpu).arg(source))?];
     let (mut twin, mut compilers) = (source.with_extension("c"), &[("gcc", &["gcc"][..])][..]);
     if has_suffix(source, "txt") {
         twin = scratch.join("twin.cpp");
-        fs::write(&twin, to_cpp::translate(&fs::read_to_string(source)?))?;
+        fs::write(&twin, to_cpp::translate(&fs::read_to_string(source)?, set.is_f64()))?;
         compilers = &[("g++", &["g++"]), ("clang++", &["clang++-22", "clang++"])];
     }
     for (name, commands) in compilers.iter().filter(|_| twin.exists()) {
         if let Some(command) = commands.iter().find(|command| is_installed(command)) {
             racers.push(compiled(name, Command::new(command).args(PEER_FLAGS).arg(&twin))?);
         }
+    }
+    if options.no_interpreters {
+        return Ok(racers);
     }
     let script = source.with_extension("py");
     if script.exists() && is_installed("python3") {
@@ -116,14 +137,14 @@ fn racers(source: &Path, scratch: &Path) -> Result<Vec<Racer>> {
     }
     racers.push(Racer {
         name: "tli",
-        command: vec![TLI.into(), source.into()],
+        command: vec![TLI.into(), dialect.into(), source.into()],
         is_compiled: false,
     });
     Ok(racers)
 }
 
 /// Prints a row, and gives the speed-up over the fastest compiled peer.
-fn race(source: &Path, scratch: &Path, runs: usize) -> Result<Option<f64>> {
+fn race(set: &Set, source: &Path, scratch: &Path, options: &Options) -> Result<Option<f64>> {
     let (input, maker) = (scratch.join("input"), source.with_extension("in.sh"));
     let given = |suffix| fs::read_to_string(source.with_extension(suffix)).unwrap_or_default();
     let bytes =
@@ -135,7 +156,7 @@ fn race(source: &Path, scratch: &Path, runs: usize) -> Result<Option<f64>> {
         seconds(command.stdin(File::open(&input)?).stdout(output))
     };
 
-    let racers = racers(source, scratch)?;
+    let racers = racers(set, source, scratch, options)?;
     let (mut best, mut expected) = (Vec::new(), None);
     for racer in &racers {
         let output = scratch.join("output");
@@ -143,11 +164,12 @@ fn race(source: &Path, scratch: &Path, runs: usize) -> Result<Option<f64>> {
         let printed = fs::read_to_string(output)?;
         let expected = expected.get_or_insert_with(|| printed.clone());
         let is_cpp = racer.name.ends_with("++");
-        if *expected != printed && !(is_cpp && values(expected).eq(values(&printed))) {
+        if *expected != printed && !(is_cpp && values(expected, set).eq(values(&printed, set))) {
             return Err(format!("{}: tlc and {} disagree", source.display(), racer.name).into());
         }
     }
-    for _ in 0..runs {
+    check_digest(source, &expected.unwrap_or_default())?;
+    for _ in 0..options.runs {
         for (racer, best) in racers.iter().zip(&mut best).filter(|pair| pair.0.is_compiled) {
             *best = best.min(start(racer, Stdio::null())?);
         }
@@ -159,18 +181,36 @@ fn race(source: &Path, scratch: &Path, runs: usize) -> Result<Option<f64>> {
     Ok(ratios.filter(|pair| pair.0.is_compiled).map(|pair| pair.1).reduce(f64::min))
 }
 
-/// The words, with numbers as their bits: C++ prints a few with other digits than GHC does.
-fn values(text: &str) -> impl Iterator<Item = std::result::Result<u32, &str>> {
-    text.split_whitespace().map(|word| word.parse().map(f32::to_bits).map_err(|_| word))
+/// Fails if the folder's `SHA256SUMS` has another digest for the program's output.
+fn check_digest(source: &Path, printed: &str) -> Result<()> {
+    let sums = fs::read_to_string(source.with_file_name("SHA256SUMS")).unwrap_or_default();
+    let digest: String = Sha256::digest(printed).iter().map(|byte| format!("{byte:02x}")).collect();
+    let mut lines = sums.lines().filter_map(|line| line.split_once(' '));
+    match lines.find(|(_, name)| name.trim() == stem(source)) {
+        Some((right, _)) if right != digest => {
+            Err(format!("{}: wrong output", stem(source)).into())
+        }
+        _ => Ok(()),
+    }
 }
 
-fn summarise(speed_ups: &[(String, f64)]) {
-    let mut ratios: Vec<_> = speed_ups.iter().map(|row| row.1).collect();
+/// The words, with numbers as their bits: C++ prints a few with other digits than GHC does.
+fn values<'a>(text: &'a str, set: &Set) -> impl Iterator<Item = std::result::Result<u64, &'a str>> {
+    let is_f64 = set.is_f64();
+    text.split_whitespace().map(move |word| {
+        let value = if is_f64 { word.parse() } else { word.parse::<f32>().map(f64::from) };
+        value.map(f64::to_bits).map_err(|_| word)
+    })
+}
+
+fn summarise<'a>(title: &str, speed_ups: impl Iterator<Item = &'a (String, f64)>) {
+    let mut ratios: Vec<_> = speed_ups.map(|row| row.1).collect();
     ratios.sort_by(f64::total_cmp);
-    let count = ratios.len();
+    let count @ 2.. = ratios.len() else { return };
     let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / count as f64).exp();
     let (median, worst) = (ratios[(count - 1) / 2].midpoint(ratios[count / 2]), ratios[0]);
     println!(
-        "against the faster compiler: geometric mean {mean:.2}, median {median:.2}, worst {worst:.2}"
+        "{title}: {count} programs against the faster compiler: \
+         median {median:.2}, geometric mean {mean:.2}, worst {worst:.2}"
     );
 }

@@ -7,6 +7,11 @@
 #include <string_view>
 #include <unistd.h>
 
+#ifndef REAL
+#define REAL float
+#endif
+using real = REAL;
+
 constexpr size_t buffer_size = 1 << 16;
 static char output[buffer_size], input[buffer_size];
 static size_t written, unread, filled;
@@ -51,12 +56,27 @@ inline void write_text(std::string_view text) {
     written = end - output;
 }
 
+// In Python's layout.
+[[gnu::noinline]] inline void write_number(double value) {
+    constexpr size_t longest = 32;
+    if (std::isnan(value)) return write_text("nan");
+    if (std::isinf(value)) return write_text(value < 0 ? "-inf" : "inf");
+    if (buffer_size - written < longest) flush();
+    const double size = std::fabs(value);
+    const bool is_plain = size == 0 || (size >= 1e-4 && size < 1e16);
+    const auto format = is_plain ? std::chars_format::fixed : std::chars_format::scientific;
+    char *const start = output + written;
+    char *end = std::to_chars(start, start + longest, value, format).ptr;
+    if (is_plain && !std::memchr(start, '.', end - start)) *end++ = '.', *end++ = '0';
+    written = end - output;
+}
+
 // Benchmark inputs have one number on each line.
-[[gnu::noinline]] inline float read_number() {
+[[gnu::noinline]] inline real read_number() {
     for (;;) {
         const char *start = input + unread;
         if (auto end = static_cast<const char *>(std::memchr(start, '\n', filled - unread))) {
-            float value = 0;
+            real value = 0;
             if (std::from_chars(start, end, value).ptr != end) fail();
             unread = end + 1 - input;
             return value;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-pub fn translate(source: &str) -> String {
+pub fn translate(source: &str, is_f64: bool) -> String {
     let (mut body, mut names) = (String::new(), BTreeSet::new());
     for line in source.lines() {
         let mut line = line.trim();
@@ -11,7 +11,7 @@ pub fn translate(source: &str) -> String {
             line = rest.trim();
         }
         let (keyword, rest) = line.split_once(' ').unwrap_or((line, ""));
-        let mut expression = |text| translate_expression(text, &mut body);
+        let mut expression = |text| translate_expression(text, is_f64, &mut body);
         let statement = match keyword {
             "let" | "input" => {
                 let assignment = rest.split_once(" = ");
@@ -34,7 +34,7 @@ pub fn translate(source: &str) -> String {
                 });
                 let calls = items.map(str::trim).map(|item| match item.starts_with('"') {
                     true => format!("write_text({item});"),
-                    false => format!("write_number({});", expression(item)),
+                    false => format!("write_number(real({}));", expression(item)),
                 });
                 calls.collect::<Vec<_>>().join(" write_text(\" \"); ") + " write_text(\"\\n\");"
             }
@@ -43,18 +43,21 @@ pub fn translate(source: &str) -> String {
         body += &(statement + "\n");
     }
     let variables =
-        names.iter().map(|name| format!("float var_{name} = 0; bool has_{name} = false;\n"));
+        names.iter().map(|name| format!("real var_{name} = 0; bool has_{name} = false;\n"));
     let variables: String = variables.collect();
-    format!("{}\nint main() {{\n{variables}{body}flush();\n}}\n", include_str!("prelude.hpp"))
+    let (real, prelude) = (if is_f64 { "double" } else { "float" }, include_str!("prelude.hpp"));
+    format!("#define REAL {real}\n{prelude}\nint main() {{\n{variables}{body}flush();\n}}\n")
 }
 
 /// Appends to `body` a test that each variable has a value.
-fn translate_expression(text: &str, body: &mut String) -> String {
+fn translate_expression(text: &str, is_f64: bool, body: &mut String) -> String {
     let word = |word: &str| {
-        if let Ok(number) = word.parse::<f32>() {
-            return format!("{number:?}f");
-        } else if !word.starts_with(char::is_alphabetic) {
-            return word.into();
+        if !word.starts_with(char::is_alphabetic) {
+            return match (word.parse::<f64>(), word.parse::<f32>()) {
+                (Ok(number), _) if is_f64 => format!("{number:?}"),
+                (_, Ok(number)) => format!("{number:?}f"),
+                _ => word.into(),
+            };
         }
         *body += &format!("if (!has_{word}) fail(); ");
         format!("var_{word}")
