@@ -7,6 +7,7 @@ use crate::split;
 use crate::target::{Cpu, Target};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
@@ -24,6 +25,8 @@ pub(crate) struct Compiled {
     /// In the order of their lines.
     pub remarks: Vec<Remark>,
     pub listings: Listings,
+    /// The part of the time, from 0 to 1, that went into optimising.
+    pub optimiser_share: f64,
 }
 
 /// The program at each stage, every row marked with its source line.
@@ -45,7 +48,7 @@ pub(crate) fn compile(
     let ir::Program { mut main, text, watches } = program;
     verify::debug_check(&main, "lowering");
     let backend = Backend::new(Target::host(options.cpu), options.optimise)?;
-    let mut watched = Vec::new();
+    let (mut watched, started) = (Vec::new(), Instant::now());
     if options.optimise {
         opt::prepare(&mut main);
     } else if options.debug.is_some() {
@@ -53,10 +56,17 @@ pub(crate) fn compile(
     }
 
     let pieces = split::into_pieces(main);
+    // Optimising and all, summed over the cores.
+    let seconds = Mutex::new([started.elapsed().as_secs_f64(); 2]);
     let (count, done) = (pieces.len(), AtomicUsize::new(0));
     let results = on_all_cores(pieces, |mut piece| {
+        let started = Instant::now();
         let remarks = if options.optimise { opt::optimise(&mut piece) } else { Vec::new() };
+        let optimising = started.elapsed().as_secs_f64();
         let code = backend.compile(&piece, count > 1, options.listings);
+        if let Ok(mut sums) = seconds.lock() {
+            *sums = [sums[0] + optimising, sums[1] + started.elapsed().as_secs_f64()];
+        }
         progress(done.fetch_add(1, Ordering::Relaxed) + 1, count);
         (code, remarks, options.listings.then_some(piece))
     });
@@ -78,7 +88,9 @@ pub(crate) fn compile(
     opt::tidy_remarks(&mut remarks);
     let debug = options.debug.as_ref().map(|source| (source, &watched[..]));
     let object = codegen::write_object(&backend, &codes, text, debug)?;
-    Ok(Compiled { object, remarks, listings })
+    let [optimising, all] = seconds.into_inner().unwrap_or_default();
+    let optimiser_share = if options.optimise && all > 0.0 { optimising / all } else { 0.0 };
+    Ok(Compiled { object, remarks, listings, optimiser_share })
 }
 
 /// Maps `jobs` in parallel. The results keep their order, so the output is always the same.

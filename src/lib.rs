@@ -28,6 +28,8 @@ mod cli;
 mod codegen;
 mod compile;
 mod explore;
+#[doc(hidden)]
+pub mod fuzzing;
 mod ir;
 mod lang;
 mod link;

@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use tlc_fuzz::decode;
+use tlc::fuzzing::decode;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some(text) = decode(bytes) else { return };

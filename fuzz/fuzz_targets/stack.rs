@@ -2,8 +2,4 @@
 
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    if let Some(text) = tlc_fuzz::decode(bytes) {
-        tlc_fuzz::exercise("stack", &text);
-    }
-});
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| tlc::fuzzing::exercise("stack", bytes));

@@ -6,9 +6,11 @@ use std::path::{self, Path, PathBuf};
 
 use clap::ValueHint;
 
+use super::diagnostics::DiagnosticOptions;
 use super::output::{self, Mode};
 use super::pipeline::{self, Pipeline};
 use super::source_file::{LanguageOptions, SourceFile};
+use super::stages::Stages;
 use super::{Result, Stop, terminal};
 use crate::codegen::DebugSource;
 use crate::target::Cpu;
@@ -24,7 +26,14 @@ pub(super) struct Build {
     output: Option<PathBuf>,
     /// What to write; text goes to standard output unless -o is given
     #[arg(long, value_enum, value_name = "KIND", default_value_t = Emit::Exe)]
+    #[arg(overrides_with_all = ["object_file", "listing_file"])]
     emit: Emit,
+    /// Write the object file, FILE.o
+    #[arg(short = 'c', overrides_with = "listing_file")]
+    object_file: bool,
+    /// Write the assembly listing, FILE.s
+    #[arg(short = 'S')]
+    listing_file: bool,
     /// Add debug information, for gdb
     #[arg(short = 'g')]
     debug: bool,
@@ -35,6 +44,10 @@ pub(super) struct Build {
     language: LanguageOptions,
     #[command(flatten)]
     pipeline: Pipeline,
+    #[command(flatten)]
+    diagnostics: DiagnosticOptions,
+    #[command(flatten)]
+    stages: Stages,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -58,16 +71,26 @@ enum Emit {
 }
 
 impl Build {
-    pub fn execute(self) -> Result {
+    pub fn execute(mut self) -> Result {
+        if self.object_file || self.listing_file {
+            self.emit = if self.object_file { Emit::Obj } else { Emit::Asm };
+        }
+        self.diagnostics.format.report_trouble(self.build())
+    }
+
+    fn build(&self) -> Result {
         let path = self.file.as_deref().expect("required without a subcommand");
-        let file = SourceFile::open(path, &self.language)?;
+        let file = self.stages.time("read", || SourceFile::open(path, &self.language))?;
         let destination = self.destination(&file)?;
         let bytes = self.product(&file)?;
         let mode = if self.emit == Emit::Exe { Mode::Executable } else { Mode::Plain };
-        match destination {
+        if let Some(path) = &destination {
+            spare_expected_output(path, &file, &bytes)?;
+        }
+        self.stages.time("write", || match destination {
             Some(path) => output::write(&path, &bytes, mode),
             None => terminal::print_bytes(&bytes),
-        }
+        })
     }
 
     /// `None` is standard output.
@@ -78,12 +101,16 @@ impl Build {
             (Some(_), Emit::Exe | Emit::Obj) if io::stdout().is_terminal() => {
                 return refusal("the output is binary, and would go to the terminal".into());
             }
-            (None, Emit::Exe | Emit::Obj) if !file.is_on_disk || file.path.starts_with("/dev") => {
+            (None, _) if !self.listing_file && !matches!(self.emit, Emit::Exe | Emit::Obj) => {
+                return Ok(None);
+            }
+            (None, _) if !file.is_on_disk || file.path.starts_with("/dev") => {
                 return Err(Stop::Trouble("the source is no file; name the output with -o".into()));
             }
             (None, Emit::Exe) => file.path.with_extension(""),
             (None, Emit::Obj) => file.path.with_extension("o"),
-            _ => return Ok(None),
+            (None, _) => file.path.with_extension("s"),
+            (Some(_), _) => return Ok(None),
         };
         let name = terminal::name_of(&path);
         if file.is_on_disk && output::is_same_file(&path, &file.path) {
@@ -98,7 +125,7 @@ impl Build {
     }
 
     fn product(&self, file: &SourceFile) -> Result<Vec<u8>> {
-        let program = file.check()?;
+        let program = self.stages.time("parse", || file.check(&self.diagnostics))?;
         match self.emit {
             Emit::Ast => return Ok(program.syntax_tree().into()),
             Emit::Stack => {
@@ -112,7 +139,7 @@ impl Build {
             listings: !matches!(self.emit, Emit::Obj | Emit::Exe),
             ..self.pipeline.options(Cpu::default())
         };
-        let compiled = pipeline::compile_in_view(program, &options)?;
+        let compiled = pipeline::compile_in_view(program, &options, self.stages)?;
         if self.remarks {
             pipeline::report_remarks(file, &compiled, &options);
         }
@@ -121,15 +148,41 @@ impl Build {
             Emit::Clif => explore::plain(&compiled.listings.clif).into(),
             Emit::Asm => explore::under_source_lines(&compiled.listings.asm, &file.text).into(),
             Emit::Html => explore::page(&file.name(), &file.text, &compiled).into(),
-            Emit::Exe => self.pipeline.link(file, &compiled.object, self.debug)?,
+            Emit::Exe => self
+                .stages
+                .time("link", || self.pipeline.link(file, &compiled.object, self.debug))?,
             _ => compiled.object,
         })
     }
 }
 
 fn holds_text(path: &Path) -> bool {
-    let start = || File::open(path).and_then(|file| source::read_text(file.take(1024)));
-    path.is_file() && start().is_ok_and(|text| !text.is_empty())
+    start_of_text(path).is_some_and(|text| !text.is_empty())
+}
+
+fn start_of_text(path: &Path) -> Option<String> {
+    let file = path.is_file().then(|| File::open(path))?;
+    file.and_then(|file| source::read_text(file.take(1024))).ok()
+}
+
+/// As with `tlc t1.txt -o t1.out`. An earlier executable or listing of that name may go.
+fn spare_expected_output(path: &Path, file: &SourceFile, product: &[u8]) -> Result {
+    let is_expected = || output::is_same_file(path, &file.path.with_extension("out"));
+    // A listing starts with a word of its own or, as the syntax tree does, with a padded number.
+    let is_earlier_listing = |old: &str| {
+        let first_word = old.split_inclusive(char::is_whitespace).next();
+        first_word.is_some_and(|word| product.starts_with(word.as_bytes()))
+    };
+    match start_of_text(path) {
+        Some(old) if !is_earlier_listing(&old) && is_expected() => {
+            let (name, test) = (terminal::name_of(path), file.name());
+            Err(Stop::Trouble(format!(
+                "the output would replace `{name}`, the expected output of the test `{test}`; \
+                 name another with -o"
+            )))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn debug_source(file: &Path) -> Result<DebugSource> {

@@ -1,4 +1,5 @@
-//! Reads a command line on which a tool's options and a program's arguments may be mixed.
+//! Reads a command line on which a tool's options and a program's arguments may be mixed,
+//! and on which some options are spelt as a C compiler spells them.
 
 use std::ffi::{OsStr, OsString};
 
@@ -6,11 +7,16 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{Command, Parser};
 
 use super::{Result, Stop, terminal};
+use crate::lang;
 use crate::source::{nearest, quote};
 
 pub(super) fn parse<T: Parser>() -> Result<T> {
-    T::try_parse_from(own_options_first(T::command(), std::env::args_os())).map_err(|error| {
-        let text = error.render().ansi().to_string();
+    let words = own_options_first(T::command(), std::env::args_os());
+    T::try_parse_from(&words).map_err(|error| {
+        let mut text = error.render().ansi().to_string();
+        if error.kind() == ErrorKind::DisplayHelp {
+            text.extend(program_usage(&words).map(|usage| format!("\n{usage}")));
+        }
         if let (ErrorKind::ArgumentConflict, Some(word)) =
             (error.kind(), error.get(ContextKind::InvalidSubcommand))
         {
@@ -22,6 +28,13 @@ pub(super) fn parse<T: Parser>() -> Result<T> {
             terminal::print(&text).err().unwrap_or(Stop::Status(0))
         }
     })
+}
+
+/// The help of the program that the words name, if it has a command line of its own.
+fn program_usage(words: &[OsString]) -> Option<&'static str> {
+    let chosen = |word: &OsString| lang::by_name(word.to_str()?.trim_start_matches("--lang="));
+    let by_suffix = || words.iter().find_map(|word| lang::by_suffix(word.as_ref()));
+    words.iter().rev().find_map(chosen).or_else(by_suffix)?.usage()
 }
 
 /// clap takes any word after the file for a subcommand, and says so, which only confuses.
@@ -49,16 +62,28 @@ fn own_options_first(tool: Command, words: impl Iterator<Item = OsString>) -> Ve
     let subcommand = words.peek().and_then(|word| tool.find_subcommand(word));
     ordered.extend(words.next_if(|_| subcommand.is_some()));
     let command = subcommand.unwrap_or(&tool);
+    let has_program = command.get_positionals().any(|it| it.is_trailing_var_arg_set());
     let mut others = Vec::new();
-    if command.get_positionals().any(|positional| positional.is_trailing_var_arg_set()) {
-        while let Some(word) = words.next_if(|word| word != "--") {
-            match needs_next_word(command, &word) {
-                Some(needs) => ordered.extend([word].into_iter().chain(words.next_if(|_| needs))),
-                None => others.push(word),
-            }
+    while let Some(word) = words.next_if(|word| word != "--") {
+        let word = respelt(command, word, words.peek());
+        match needs_next_word(command, &word) {
+            Some(needs) => ordered.extend([word].into_iter().chain(words.next_if(|_| needs))),
+            None if has_program => others.push(word),
+            None => ordered.push(word),
         }
     }
     ordered.into_iter().chain(others).chain(words).collect()
+}
+
+/// `-march=X` is `--cpu=X`, and `-O` takes the next word only if that is a level's number.
+fn respelt(command: &Command, word: OsString, next: Option<&OsString>) -> OsString {
+    let compiles = command.get_arguments().any(|option| option.get_short() == Some('O'));
+    let is_level = |word: &OsString| matches!(word.as_encoded_bytes(), [b'0'..=b'9']);
+    match word.to_str().filter(|_| compiles) {
+        Some("-O") if !next.is_some_and(is_level) => "-O1".into(),
+        Some(text) if let Some(cpu) = text.strip_prefix("-march=") => format!("--cpu={cpu}").into(),
+        _ => word,
+    }
 }
 
 /// If `word` is an option of `command`, whether its value is still to come.

@@ -3,6 +3,7 @@
 use tlc_runtime::Console;
 
 use super::Result;
+use super::diagnostics::ErrorFormat;
 use super::source_file::Invocation;
 
 const EXAMPLES: &str = "\
@@ -10,20 +11,27 @@ Examples:
   tli prog.txt                   Run a program
   tli prog.txt < numbers.in      Give it its input from a file
   tli --dialect python prog.txt  Compute and print as the Python edition does
-  tli robot.ski --picture a.svg  Run Komainski; `tli robot.ski -- --help` lists its options";
+  tli robot.ski --picture a.svg  Run Komainski; `tli robot.ski --help` lists its options";
 
 /// Interprets a TL program
 #[derive(clap::Parser)]
 #[command(name = "tli", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(args_override_self = true)]
 pub(super) struct Tli {
     #[command(flatten)]
     invocation: Invocation,
+    #[command(flatten)]
+    format: ErrorFormat,
 }
 
 impl Tli {
     pub fn execute(self) -> Result {
+        self.format.report_trouble(self.interpret())
+    }
+
+    fn interpret(&self) -> Result {
         let file = self.invocation.open()?;
-        let program = file.parse()?;
+        let program = file.parse(self.format)?;
         // SAFETY: this command starts no thread.
         program.interpret(unsafe { Console::start() }, &self.invocation.arguments)
     }

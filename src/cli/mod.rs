@@ -4,6 +4,7 @@ mod build;
 mod check;
 mod command_line;
 mod compare;
+mod diagnostics;
 mod fuzz;
 mod interpret;
 mod interrupt;
@@ -13,6 +14,7 @@ mod output;
 mod pipeline;
 mod run;
 mod source_file;
+mod stages;
 mod terminal;
 mod test;
 mod trial;
@@ -36,6 +38,7 @@ Examples:
 #[derive(Parser)]
 #[command(name = "tlc", version, after_help = EXAMPLES, arg_required_else_help = true)]
 #[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+#[command(args_override_self = true)]
 struct Tlc {
     #[command(subcommand)]
     command: Option<Command>,

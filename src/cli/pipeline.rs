@@ -1,25 +1,28 @@
 //! From a parsed program to an executable, as every command that compiles does it.
 
 use std::ffi::OsString;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::ValueHint;
 
 use super::command_line::spelling_of;
 use super::interrupt::Deferral;
 use super::source_file::SourceFile;
+use super::stages::Stages;
 use super::{Result, Stop, terminal};
 use crate::compile::{self, Compiled};
+use crate::ir;
 use crate::lang::Program;
 use crate::link::{self, Linker};
 use crate::target::Cpu;
 
 #[derive(clap::Args)]
 pub(super) struct Pipeline {
-    /// -O0 gives the plain lowering; any other level optimises, as the default does
-    #[arg(short = 'O', value_parser = clap::value_parser!(u8).range(0..=3))]
-    level: Option<u8>,
-    /// The oldest processor to run on [default: x86-64 for a file, native for a run]
+    /// -O0 and -Og give the plain lowering; -O, -O1 to -O3 and -Os optimise, as the default does
+    #[arg(short = 'O', hide_possible_values = true)]
+    #[arg(value_parser = ["0", "1", "2", "3", "s", "z", "g", "fast"])]
+    level: Option<String>,
+    /// The oldest processor to run on; also -march=CPU [default: x86-64 for a file, native for a run]
     #[arg(long, value_enum)]
     cpu: Option<Cpu>,
     /// Link through this C compiler, such as `cc`, against libc
@@ -29,14 +32,15 @@ pub(super) struct Pipeline {
 
 impl Pipeline {
     pub fn options(&self, default_cpu: Cpu) -> compile::Options {
-        let (optimise, cpu) = (self.level != Some(0), self.cpu.unwrap_or(default_cpu));
+        let optimise = !matches!(self.level.as_deref(), Some("0" | "g"));
+        let cpu = self.cpu.unwrap_or(default_cpu);
         compile::Options { optimise, cpu, ..compile::Options::default() }
     }
 
     /// The options that decide the code, as a command line has them.
     pub fn as_words(&self) -> Vec<String> {
         let cpu = self.cpu.iter().flat_map(|cpu| ["--cpu".into(), spelling_of(cpu)]);
-        cpu.chain(self.level.map(|level| format!("-O{level}"))).collect()
+        cpu.chain(self.level.iter().map(|level| format!("-O{level}"))).collect()
     }
 
     pub fn link(&self, file: &SourceFile, object: &[u8], keep_debug_info: bool) -> Result<Vec<u8>> {
@@ -48,29 +52,41 @@ impl Pipeline {
     }
 }
 
-/// `progress` is told how many pieces are done, and of how many.
+/// Compiles without a word.
 pub(super) fn compile(
     program: Box<dyn Program + '_>,
     options: &compile::Options,
-    progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Result<Compiled> {
-    let lowered = program.lower();
-    drop(program);
-    compile::compile(lowered, options, progress).map_err(|error| Stop::Trouble(error.0))
+    compile::compile(lower(program), options, &|_, _| ()).map_err(|error| Stop::Trouble(error.0))
+}
+
+/// Takes the syntax tree, so that its memory is free for the back end.
+fn lower(program: Box<dyn Program + '_>) -> ir::Program {
+    program.lower()
 }
 
 /// Compiles while a user watches: a slow build shows its progress.
 pub(super) fn compile_in_view(
     program: Box<dyn Program + '_>,
     options: &compile::Options,
+    stages: Stages,
 ) -> Result<Compiled> {
-    terminal::with_progress("compiling", Duration::from_secs(1), |bar| {
+    let lowered = stages.time("lower", || lower(program));
+    let started = Instant::now();
+    let compiled = terminal::with_progress("compiling", Duration::from_secs(1), |bar| {
         bar.set_length(1);
-        compile(program, options, &|done, total| {
+        compile::compile(lowered, options, &|done, total| {
             bar.set_length(total as u64);
             bar.set_position(done as u64);
         })
-    })
+    });
+    let compiled = compiled.map_err(|error| Stop::Trouble(error.0))?;
+    let (whole, share) = (started.elapsed(), compiled.optimiser_share);
+    if options.optimise {
+        stages.report("optimise", whole.mul_f64(share));
+    }
+    stages.report("codegen", whole.mul_f64(1.0 - share));
+    Ok(compiled)
 }
 
 pub(super) fn report_remarks(file: &SourceFile, compiled: &Compiled, options: &compile::Options) {

@@ -5,9 +5,11 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
 use std::process::Command;
 
+use super::diagnostics::DiagnosticOptions;
 use super::output::{Mode, Scratch};
 use super::pipeline::{self, Pipeline};
 use super::source_file::Invocation;
+use super::stages::Stages;
 use super::{Result, Stop};
 use crate::target::Cpu;
 
@@ -21,17 +23,27 @@ pub(super) struct Run {
     remarks: bool,
     #[command(flatten)]
     pipeline: Pipeline,
+    #[command(flatten)]
+    diagnostics: DiagnosticOptions,
+    #[command(flatten)]
+    stages: Stages,
 }
 
 impl Run {
     pub fn execute(self) -> Result {
-        let file = self.invocation.open()?;
+        self.diagnostics.format.report_trouble(self.build_and_run())
+    }
+
+    fn build_and_run(&self) -> Result {
+        let file = self.stages.time("read", || self.invocation.open())?;
+        let program = self.stages.time("parse", || file.check(&self.diagnostics))?;
         let options = self.pipeline.options(Cpu::Native);
-        let compiled = pipeline::compile_in_view(file.check()?, &options)?;
+        let compiled = pipeline::compile_in_view(program, &options, self.stages)?;
         if self.remarks {
             pipeline::report_remarks(&file, &compiled, &options);
         }
-        let executable = self.pipeline.link(&file, &compiled.object, false)?;
+        let executable =
+            self.stages.time("link", || self.pipeline.link(&file, &compiled.object, false))?;
         #[cfg(target_os = "linux")]
         become_program(&executable, &file.path, &self.invocation.arguments);
         run_as_child(&executable, &file.path, &self.invocation.arguments)

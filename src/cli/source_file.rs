@@ -10,9 +10,10 @@ use std::path::{Path, PathBuf};
 use clap::ValueHint;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::diagnostics::{DiagnosticOptions, ErrorFormat};
 use super::{Result, Stop, output, terminal};
 use crate::lang::{self, Dialect, LANGUAGES, Language, Program};
-use crate::source::{self, Diagnostics};
+use crate::source;
 
 #[derive(clap::Args)]
 pub(super) struct LanguageOptions {
@@ -25,9 +26,8 @@ pub(super) struct LanguageOptions {
 }
 
 fn language_parser() -> impl TypedValueParser<Value = &'static dyn Language> {
-    PossibleValuesParser::new(LANGUAGES.iter().map(|language| language.name())).map(|name| {
-        *LANGUAGES.iter().find(|language| language.name() == name).expect("a possible value")
-    })
+    PossibleValuesParser::new(LANGUAGES.iter().map(|language| language.name()))
+        .map(|name| lang::by_name(&name).expect("a possible value"))
 }
 
 /// A program to run, with its own command line.
@@ -47,7 +47,7 @@ impl Invocation {
     pub fn open(&self) -> Result<SourceFile> {
         let file = SourceFile::open(&self.file, &self.language)?;
         match self.arguments.first() {
-            Some(argument) if !file.language.takes_arguments() => Err(Stop::Trouble(format!(
+            Some(argument) if file.language.usage().is_none() => Err(Stop::Trouble(format!(
                 "unexpected argument {}; this program reads only standard input (see --help)",
                 source::quote(&argument.to_string_lossy())
             ))),
@@ -102,20 +102,17 @@ impl SourceFile {
     }
 
     /// Parses the file, or reports its syntax errors.
-    pub fn parse(&self) -> Result<Box<dyn Program + '_>> {
+    pub fn parse(&self, format: ErrorFormat) -> Result<Box<dyn Program + '_>> {
         self.language.parse(&self.text, self.dialect).or_else(|rejection| {
             terminal::print_bytes(rejection.message.as_bytes())?;
-            self.report(&rejection.errors);
+            format.report(&self.name(), &self.text, &rejection.errors);
             Err(Stop::FAILED)
         })
     }
 
     /// Parses the file and reports its warnings too.
-    pub fn check(&self) -> Result<Box<dyn Program + '_>> {
-        self.parse().inspect(|program| self.report(&program.warnings()))
-    }
-
-    fn report(&self, diagnostics: &Diagnostics) {
-        terminal::report(&source::render(&self.name(), &self.text, diagnostics));
+    pub fn check(&self, options: &DiagnosticOptions) -> Result<Box<dyn Program + '_>> {
+        let program = self.parse(options.format)?;
+        options.warn(&self.name(), &self.text, program.warnings()).map(|()| program)
     }
 }

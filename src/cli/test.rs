@@ -200,7 +200,7 @@ fn arguments_of(file: &SourceFile) -> Result<Vec<OsString>> {
     let text = text.map_err(|cause| Stop::cannot("read", &path, &cause))?;
     let cause = match shlex::split(&text) {
         None => "has a quote that is not closed",
-        Some(words) if !words.is_empty() && !file.language.takes_arguments() => {
+        Some(words) if !words.is_empty() && file.language.usage().is_none() => {
             "gives arguments to a program that takes none"
         }
         Some(words) => return Ok(words.into_iter().map(Into::into).collect()),

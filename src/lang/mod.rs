@@ -22,6 +22,10 @@ use crate::source::{Diagnostic, Diagnostics, Span};
 pub(crate) const LANGUAGES: &[&dyn Language] =
     &[&tl::Tl, &while_::While, &stack::Stack, &komainski::Komainski];
 
+pub(crate) fn by_name(name: &str) -> Option<&'static dyn Language> {
+    LANGUAGES.iter().copied().find(|language| language.name() == name)
+}
+
 /// The language that claims the suffix of `path`, in either case.
 pub(crate) fn by_suffix(path: &Path) -> Option<&'static dyn Language> {
     let suffix = path.extension()?;
@@ -61,9 +65,9 @@ pub(crate) trait Language: Sync {
         false
     }
 
-    /// Whether its programs have a command line. If not, an argument is a usage error.
-    fn takes_arguments(&self) -> bool {
-        false
+    /// What its programs print for `--help`, if they have a command line.
+    fn usage(&self) -> Option<&'static str> {
+        None
     }
 
     /// An option, such as `--log`, with which a program records in a file what it does besides

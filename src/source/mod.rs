@@ -7,7 +7,7 @@ mod suggest;
 
 pub(crate) use decode::read_text;
 pub(crate) use diagnostic::{Diagnostic, Diagnostics};
-pub(crate) use render::{excerpt, harmless, quote, render};
+pub(crate) use render::{Format, excerpt, harmless, quote, render, render_unplaced};
 pub(crate) use suggest::nearest;
 
 /// A range of bytes in decoded text, which is always shorter than 4 GiB.

@@ -6,6 +6,7 @@ mod debugger;
 mod explorer;
 mod files;
 mod fuzz;
+mod habits;
 #[expect(dead_code, reason = "`fuzz` builds it as a program; it is named here to be linted")]
 mod student;
 #[path = "../support/mod.rs"]

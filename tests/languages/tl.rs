@@ -43,6 +43,15 @@ fn files_as_editors_save_them() {
 }
 
 #[test]
+fn names_take_combining_marks_and_every_space_is_a_blank() {
+    let source = "let\u{3000}संख्या\u{2003}=\u{1680}1\nlet e\u{301} = 2\nlet é = 3\nजाँच्: print संख्या, e\u{301}, é";
+    Case { source: source.into(), stdout: "1.0 2.0 3.0\n".into(), ..Case::default() }.check();
+    for line in ["let \u{301}e = 1", "print\u{200b}1", "print\u{2028}1", "print\x0c1"] {
+        Folder::with_program(line).tli(&["prog.txt"]).expect(1).prints("Syntax error on line 1.");
+    }
+}
+
+#[test]
 fn random_programs_agree() {
     let folder = Folder::empty();
     for (seed, dialect, level) in

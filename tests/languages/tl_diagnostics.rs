@@ -136,4 +136,6 @@ fn habits_from_other_languages() {
     ] {
         check(line).expect(1).reports(hint);
     }
+    check("l: if true goto l").expect(0).reports("TL has no `true`; write `1`");
+    check("print False").expect(0).reports("TL has no `False`; write `0`");
 }

@@ -8,7 +8,7 @@ use super::{State, Value};
 use crate::Console;
 use crate::usage::{Quoted, refuse};
 
-const HELP: &str = "\
+pub const HELP: &str = "\
 A While or stack-machine program. It prints its final state.
 
 Arguments:

@@ -14,7 +14,7 @@ use alloc::collections::BTreeMap;
 use alloc::string::String;
 use core::fmt::{self, Write};
 
-pub use arguments::{continues_name, parse_argument, starting_state, starts_name};
+pub use arguments::{HELP, continues_name, parse_argument, starting_state, starts_name};
 use dashu_int::IBig;
 
 use crate::process::{self, TROUBLE};

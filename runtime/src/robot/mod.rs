@@ -16,6 +16,7 @@ mod text;
 mod world;
 mod world_file;
 
+pub use options::HELP;
 pub use session::Robot;
 pub(crate) use session::finish;
 pub use simulator::Simulator;

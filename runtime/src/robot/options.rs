@@ -7,7 +7,7 @@ use crate::Console;
 use crate::platform::devices;
 use crate::usage::{Quoted, refuse};
 
-const HELP: &str = "\
+pub const HELP: &str = "\
 A Komainski program. It drives a simulated mBot, or a real one with --port.
 
 Options:

@@ -180,7 +180,7 @@ impl Trial {
                 return Ok(Run { name: "tlc".into(), stdout, ending, ..Run::default() });
             }
         };
-        let compiled = pipeline::compile(program, &self.pipeline.options(Cpu::Native), &|_, _| ())?;
+        let compiled = pipeline::compile(program, &self.pipeline.options(Cpu::Native))?;
         let executable = self.pipeline.link(file, &compiled.object, false)?;
         let build_time = started.elapsed();
         let run = self.start(job, Engine::Compiler, |scratch| {

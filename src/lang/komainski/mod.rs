@@ -43,8 +43,8 @@ impl Language for Komainski {
         Ok(Box::new(tree))
     }
 
-    fn takes_arguments(&self) -> bool {
-        true
+    fn usage(&self) -> Option<&'static str> {
+        Some(tlc_runtime::robot::HELP)
     }
 
     fn record_option(&self) -> Option<&'static str> {

@@ -44,8 +44,8 @@ impl Language for Stack {
         Ok(Box::new(Machine { code, syntax_tree: Box::new(print::outline) }))
     }
 
-    fn takes_arguments(&self) -> bool {
-        true
+    fn usage(&self) -> Option<&'static str> {
+        Some(tlc_runtime::machine::HELP)
     }
 
     fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample {

@@ -1,12 +1,25 @@
 //! Explains a line that does not parse, with a hint for each of the usual slips.
 
-use super::parse::{Expected, number};
 use super::syntax::Operator;
-use super::token::{Token, is_blank, is_label, is_name, is_name_part};
+use super::token::{Token, is_blank, is_label, is_name, is_name_part, number};
 use crate::lang::Dialect;
 use crate::source::{Diagnostic, nearest, quote};
 
 const KEYWORDS: [&str; 4] = ["let", "if", "print", "input"];
+
+/// What the grammar called for at the token where a line went wrong.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Expected {
+    Statement,
+    Variable,
+    Equals,
+    Operand,
+    Goto,
+    Label,
+    Item,
+    Comma,
+    End,
+}
 
 /// The error for a line whose token number `at`, or whose end, is not what was `expected`.
 pub(super) fn explain(line: &[Token], at: usize, expected: Expected) -> Diagnostic {
@@ -89,7 +102,11 @@ impl Slip<'_> {
             "TL has no `;`; each statement has a line of its own"
         } else {
             let odd = found.chars().find(|&character| {
-                !(character.is_ascii_graphic() || is_name_part(character) || is_blank(character))
+                // A middle dot may stand in a name, but is far more often a product.
+                character == '·'
+                    || !(character.is_ascii_graphic()
+                        || is_name_part(character)
+                        || is_blank(character))
             })?;
             let plain = match odd {
                 '−' | '–' | '—' => "-",

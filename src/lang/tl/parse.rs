@@ -1,29 +1,14 @@
 //! One pass from text to statements and a label table.
 
 use rustc_hash::FxHashMap;
-use tlc_runtime::Number;
 
-use super::hints;
+use super::hints::{self, Expected};
 use super::syntax::{
     Action, Expression, Item, Label, Mark, Name, Operand, Operator, Statement, Tree,
 };
-use super::token::{Token, is_label, is_name, tokens};
+use super::token::{Token, is_label, is_name, number, tokens};
 use crate::ir::Line;
 use crate::lang::{Dialect, Rejection};
-
-/// What the grammar called for at the token where a line went wrong.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Expected {
-    Statement,
-    Variable,
-    Equals,
-    Operand,
-    Goto,
-    Label,
-    Item,
-    Comma,
-    End,
-}
 
 pub(super) fn parse(text: &str, dialect: Dialect) -> Result<Tree<'_>, Rejection> {
     let mut parser = Parser::new(dialect);
@@ -44,14 +29,6 @@ pub(super) fn parse(text: &str, dialect: Dialect) -> Result<Tree<'_>, Rejection>
         }
     }
     if rejection.message.is_empty() { Ok(parser.tree) } else { Err(rejection) }
-}
-
-/// The value of a `number`, rounded once to the dialect's type.
-pub(super) fn number(word: &str, dialect: Dialect) -> Option<f64> {
-    match dialect {
-        Dialect::Haskell => f32::parse_literal(word).map(f64::from),
-        Dialect::Python => f64::parse_literal(word),
-    }
 }
 
 struct Parser<'a> {

@@ -1,5 +1,8 @@
 //! Cuts one line into words, strings and commas.
 
+use tlc_runtime::Number;
+
+use crate::lang::Dialect;
 use crate::source::Span;
 
 #[derive(Clone, Copy)]
@@ -37,19 +40,29 @@ pub(super) fn tokens(line: &str, offset: usize) -> impl Iterator<Item = Token<'_
     })
 }
 
-/// A space, a tab or one of the three no-break spaces.
+/// A tab, or any of Unicode's spaces.
 pub(super) fn is_blank(character: char) -> bool {
-    matches!(character, ' ' | '\t' | '\u{a0}' | '\u{2007}' | '\u{202f}')
+    let ends_a_line = matches!(character, '\n'..='\r' | '\u{85}' | '\u{2028}' | '\u{2029}');
+    character.is_whitespace() && !ends_a_line
 }
 
 pub(super) fn is_name_part(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
+    character.is_alphanumeric() || unicode_ident::is_xid_continue(character)
 }
 
 pub(super) fn is_label(word: &str) -> bool {
-    !word.is_empty() && word.chars().all(is_name_part)
+    word.starts_with(|first: char| first.is_alphanumeric() || first == '_')
+        && word.chars().all(is_name_part)
 }
 
 pub(super) fn is_name(word: &str) -> bool {
     is_label(word) && word.starts_with(|first: char| first.is_alphabetic() || first == '_')
+}
+
+/// The value of a `number`, rounded once to the dialect's type.
+pub(super) fn number(word: &str, dialect: Dialect) -> Option<f64> {
+    match dialect {
+        Dialect::Haskell => f32::parse_literal(word).map(f64::from),
+        Dialect::Python => f64::parse_literal(word),
+    }
 }

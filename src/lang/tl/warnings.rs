@@ -43,8 +43,13 @@ fn duplicate_label(tree: &Tree, label: Name, last: Mark) -> Diagnostic {
 fn never_assigned(tree: &Tree, variable: Name, is_assigned: &[bool]) -> Diagnostic {
     let name = tree.variables[variable.slot];
     let assigned = tree.variables.iter().zip(is_assigned).filter(|(_, is)| **is);
+    let hint = match &*name.to_ascii_lowercase() {
+        "true" => format!("TL has no `{name}`; write `1`, as in `if 1 goto label`"),
+        "false" => format!("TL has no `{name}`; write `0`"),
+        _ => suggestion(name, assigned.map(|(name, _)| *name), "reading it stops the program"),
+    };
     Diagnostic::warning(variable.span, format!("variable {} is never assigned", quote(name)))
-        .hint(suggestion(name, assigned.map(|(name, _)| *name), "reading it stops the program"))
+        .hint(hint)
 }
 
 fn missing_label(tree: &Tree, label: Name) -> Diagnostic {

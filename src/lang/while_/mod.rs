@@ -34,8 +34,8 @@ impl Language for While {
         Ok(Box::new(Machine { code, syntax_tree: Box::new(move |_| tree.to_string()) }))
     }
 
-    fn takes_arguments(&self) -> bool {
-        true
+    fn usage(&self) -> Option<&'static str> {
+        Some(tlc_runtime::machine::HELP)
     }
 
     fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample {
