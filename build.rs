@@ -16,9 +16,6 @@ use object::{Object, ObjectSymbol};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-/// Each flavour's variant of `link::Runtime`, and its feature of `tlc-runtime`.
-const FLAVOURS: &[(&str, &str)] = &[("Tl", "tl"), ("While", "while"), ("Komainski", "komainski")];
-
 struct Platform {
     /// The field of `link::Objects`.
     field: &'static str,
@@ -36,22 +33,18 @@ fn main() -> Result<()> {
     let wrapper = Wrapper::create(&out_dir)?;
     let can_stand_free = variable("CARGO_CFG_TARGET_OS")? == "linux"
         && variable("CARGO_CFG_TARGET_ARCH")? == "x86_64";
-    let mut code = String::from("match self {\n");
-    for (variant, flavour) in FLAVOURS {
-        write!(code, "Self::{variant} => Objects {{")?;
-        for (platform, wanted) in [(FREESTANDING, can_stand_free), (HOSTED, true)] {
-            write!(code, " {}: &[", platform.field)?;
-            if wanted {
-                let archive = wrapper.build(flavour, &platform)?;
-                for (index, object) in needed_members(&archive)?.into_iter().enumerate() {
-                    let name = format!("{flavour}-{}-{index}.o", platform.field);
-                    fs::write(out_dir.join(&name), object)?;
-                    write!(code, "embed!({name:?}),")?;
-                }
+    let mut code = String::from("Objects {");
+    for (platform, wanted) in [(FREESTANDING, can_stand_free), (HOSTED, true)] {
+        write!(code, " {}: &[", platform.field)?;
+        if wanted {
+            let archive = wrapper.build(&platform)?;
+            for (index, object) in needed_members(&archive)?.into_iter().enumerate() {
+                let name = format!("{}-{index}.o", platform.field);
+                fs::write(out_dir.join(&name), object)?;
+                write!(code, "embed!({name:?}),")?;
             }
-            code.push_str("],");
         }
-        code.push_str(" },\n");
+        code.push_str("],");
     }
     Ok(fs::write(out_dir.join("runtimes.rs"), code + "}\n")?)
 }
@@ -80,7 +73,7 @@ impl Wrapper {
     }
 
     /// Returns the archive.
-    fn build(&self, flavour: &str, platform: &Platform) -> Result<Vec<u8>> {
+    fn build(&self, platform: &Platform) -> Result<Vec<u8>> {
         let target = variable("TARGET")?;
         // Flags differ between platforms, and changing them in one folder would rebuild everything.
         let target_dir = self.folder.join(platform.field);
@@ -90,7 +83,7 @@ impl Wrapper {
             .current_dir(&self.tlc_source)
             .args(["build", "--offline", "--profile=embedded", "--manifest-path"])
             .arg(self.folder.join("Cargo.toml"))
-            .arg(format!("--features=tlc-runtime/{flavour},tlc-runtime/{}", platform.feature))
+            .arg(format!("--features=tlc-runtime/{}", platform.feature))
             .arg("--target")
             .arg(&target)
             .env("CARGO_TARGET_DIR", &target_dir)
@@ -112,7 +105,7 @@ impl Wrapper {
         if !cargo.output()?.status.success() {
             fs::remove_file(&lock_file)?;
             if !cargo.status()?.success() {
-                return Err(format!("cannot build the {} {flavour} runtime", platform.field).into());
+                return Err(format!("cannot build the {} runtime", platform.field).into());
             }
         }
         Ok(fs::read(target_dir.join(target).join("embedded/libtlrt.a"))?)

@@ -9,24 +9,20 @@
 #![no_std]
 #![doc(hidden)]
 
-#[cfg(feature = "while")]
 extern crate alloc;
 
+pub mod calls;
 mod console;
 mod input;
-#[cfg(feature = "komainski")]
 pub mod komainski;
-#[cfg(feature = "while")]
 pub mod machine;
 mod message;
 mod number;
 mod platform;
 mod process;
-#[cfg(feature = "komainski")]
 pub mod robot;
-#[cfg(feature = "tl")]
+#[cfg(feature = "executable")]
 mod tl;
-#[cfg(any(feature = "while", feature = "komainski"))]
 mod usage;
 
 pub use console::Console;

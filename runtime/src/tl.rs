@@ -1,4 +1,4 @@
-//! The TL flavour: the functions that compiled TL programs call.
+//! The functions that compiled TL programs call.
 //!
 //! All are called on the process's only thread. Text is a pointer and a length; it is UTF-8, and
 //! [`PADDING`] readable bytes follow it.
@@ -10,8 +10,7 @@ use crate::{Console, Message, Number};
 /// Text up to this length is copied by one move of this size.
 const PADDING: usize = 32;
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_print_text(text: *const u8, len: usize) {
+pub(crate) unsafe fn print_text(text: *const u8, len: usize) {
     // SAFETY: see the module's contract; the room holds more than `PADDING`.
     unsafe {
         let mut console = Console::resume();
@@ -26,32 +25,27 @@ unsafe extern "C" fn tlrt_print_text(text: *const u8, len: usize) {
     }
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_print_f32(number: f32, text: *const u8, len: usize) {
+pub(crate) unsafe fn print_f32(number: f32, text: *const u8, len: usize) {
     // SAFETY: see the module's contract.
     unsafe { print(number, text, len) }
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_print_f64(number: f64, text: *const u8, len: usize) {
+pub(crate) unsafe fn print_f64(number: f64, text: *const u8, len: usize) {
     // SAFETY: see the module's contract.
     unsafe { print(number, text, len) }
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_input_f32(line: u64) -> f32 {
+pub(crate) unsafe fn input_f32(line: u64) -> f32 {
     // SAFETY: see the module's contract.
     input(unsafe { Console::resume() }, line)
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_input_f64(line: u64) -> f64 {
+pub(crate) unsafe fn input_f64(line: u64) -> f64 {
     // SAFETY: see the module's contract.
     input(unsafe { Console::resume() }, line)
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_undefined_variable(name: *const u8, len: usize, line: u64) -> ! {
+pub(crate) unsafe fn undefined_variable(name: *const u8, len: usize, line: u64) -> ! {
     // SAFETY: see the module's contract.
     let (mut console, name) = unsafe { (Console::resume(), as_str(name, len)) };
     console.fail(
@@ -60,8 +54,7 @@ unsafe extern "C" fn tlrt_undefined_variable(name: *const u8, len: usize, line: 
     )
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_illegal_goto(label: *const u8, len: usize, line: u64) -> ! {
+pub(crate) unsafe fn illegal_goto(label: *const u8, len: usize, line: u64) -> ! {
     // SAFETY: see the module's contract.
     let (mut console, label) = unsafe { (Console::resume(), as_str(label, len)) };
     console.fail(

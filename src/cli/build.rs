@@ -150,7 +150,7 @@ impl Build {
             Emit::Html => explore::page(&file.name(), &file.text, &compiled).into(),
             Emit::Exe => self
                 .stages
-                .time("link", || self.pipeline.link(file, &compiled.object, self.debug))?,
+                .time("link", || self.pipeline.link(&compiled.object, self.debug))?,
             _ => compiled.object,
         })
     }

@@ -43,11 +43,11 @@ impl Pipeline {
         cpu.chain(self.level.iter().map(|level| format!("-O{level}"))).collect()
     }
 
-    pub fn link(&self, file: &SourceFile, object: &[u8], keep_debug_info: bool) -> Result<Vec<u8>> {
+    pub fn link(&self, object: &[u8], keep_debug_info: bool) -> Result<Vec<u8>> {
         let linker = self.linker.clone().map_or_else(Linker::default, Linker::Driver);
         // A driver works in a temporary folder.
         let _deferral = Deferral::new();
-        link::link(object, file.language.runtime(), &linker, keep_debug_info)
+        link::link(object, &linker, keep_debug_info)
             .map_err(|error| Stop::Trouble(error.to_string()))
     }
 }

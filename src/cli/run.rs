@@ -43,7 +43,7 @@ impl Run {
             pipeline::report_remarks(&file, &compiled, &options);
         }
         let executable =
-            self.stages.time("link", || self.pipeline.link(&file, &compiled.object, false))?;
+            self.stages.time("link", || self.pipeline.link(&compiled.object, false))?;
         #[cfg(target_os = "linux")]
         become_program(&executable, &file.path, &self.invocation.arguments);
         run_as_child(&executable, &file.path, &self.invocation.arguments)

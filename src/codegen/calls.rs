@@ -11,6 +11,7 @@ use crate::analysis::loops::Loops;
 use crate::ir::{self, BlockId, Op, Role, Ty, Var};
 use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, StackSlot, types};
 use rustc_hash::FxHashMap;
+use tlc_runtime::calls::Scalar;
 
 /// With more than this many live, most are on the stack anyway.
 const MOST_SHELTERED: usize = 24;
@@ -97,9 +98,9 @@ impl Translator<'_> {
                 self.shelter.away.push(var);
             }
         }
-        let parameter = |&ty: &Ty| match ty {
+        let parameter = |&scalar: &Scalar| match scalar.into() {
             Ty::Bool => AbiParam::new(types::I8).uext(),
-            _ => AbiParam::new(clif_type(ty)),
+            ty => AbiParam::new(clif_type(ty)),
         };
         let mut signature = clif::Signature::new(self.backend.isa.default_call_conv());
         signature.params.extend(call.callee.params.iter().map(parameter));

@@ -114,7 +114,8 @@ impl<'a> Builder<'a> {
 
     /// Calls the runtime and returns its results, each in a new variable.
     pub fn call(&mut self, callee: &'static Callee, args: &[Operand]) -> Vec<Var> {
-        let results: Vec<_> = callee.results.iter().map(|&ty| self.function.new_var(ty)).collect();
+        let results: Vec<_> =
+            callee.results.iter().map(|&ty| self.function.new_var(ty.into())).collect();
         self.call_into(callee, args, &results);
         results
     }

@@ -1,6 +1,7 @@
 //! Types, constants and the expressions that an instruction can assign.
 
 use super::{Place, Var};
+use tlc_runtime::calls::Scalar;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Ty {
@@ -14,6 +15,17 @@ pub(crate) enum Ty {
     Mask4,
     /// The same for `F64x2`.
     Mask2,
+}
+
+impl From<Scalar> for Ty {
+    fn from(scalar: Scalar) -> Self {
+        match scalar {
+            Scalar::Bool => Ty::Bool,
+            Scalar::I64 => Ty::I64,
+            Scalar::F32 => Ty::F32,
+            Scalar::F64 => Ty::F64,
+        }
+    }
 }
 
 impl Ty {

@@ -12,6 +12,7 @@ pub(crate) mod verify;
 pub(crate) use builder::Builder;
 pub(crate) use expr::{BinaryOp, Cond, Const, Expr, Operand, Ty, UnaryOp};
 pub(crate) use print::Listing;
+pub(crate) use tlc_runtime::calls::Callee;
 
 /// A line of the source, counted from 1. Zero marks code that belongs to no line.
 pub(crate) type Line = u32;
@@ -134,14 +135,6 @@ pub(crate) struct Call {
     pub callee: &'static Callee,
     pub args: Vec<Operand>,
     pub results: Vec<Var>,
-}
-
-/// An `extern "C"` function of the runtime. Two `I64` results are a `#[repr(C)]` pair.
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Callee {
-    pub symbol: &'static str,
-    pub params: &'static [Ty],
-    pub results: &'static [Ty],
 }
 
 #[derive(Clone, Debug, PartialEq)]

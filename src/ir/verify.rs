@@ -36,8 +36,8 @@ fn is_well_typed(function: &Function, op: &Op) -> bool {
         Op::Store(place, _) => ty(place.index) == Ty::I64,
         Op::Call(call) => {
             let results = call.results.iter().map(|&var| function.ty(var));
-            call.args.iter().map(|&arg| ty(arg)).eq(call.callee.params.iter().copied())
-                && results.eq(call.callee.results.iter().copied())
+            call.args.iter().map(|&arg| ty(arg)).eq(call.callee.params.iter().map(|&it| it.into()))
+                && results.eq(call.callee.results.iter().map(|&it| it.into()))
         }
     }
 }

@@ -14,8 +14,7 @@ use std::path::Path;
 pub(crate) use sample::{Sample, Scope};
 use tlc_runtime::{Console, Message};
 
-use crate::ir::{self, Callee, Ty};
-use crate::link::Runtime;
+use crate::ir;
 use crate::source::{Diagnostic, Diagnostics, Span};
 
 /// The first is the default.
@@ -49,9 +48,6 @@ pub(crate) trait Language: Sync {
 
     /// Without their dots. The first is given to generated programs.
     fn suffixes(&self) -> &'static [&'static str];
-
-    /// What its executables are linked with.
-    fn runtime(&self) -> Runtime;
 
     /// `text` is decoded, so its lines end in LF.
     fn parse<'a>(
@@ -148,8 +144,4 @@ fn check_nesting(depth: usize, span: Span) -> Result<(), Diagnostic> {
         span,
         format!("blocks are nested deeper than the limit of {DEEPEST_BLOCK}"),
     ))
-}
-
-const fn callee(symbol: &'static str, params: &'static [Ty], results: &'static [Ty]) -> Callee {
-    Callee { symbol, params, results }
 }

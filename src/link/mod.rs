@@ -7,30 +7,20 @@ use std::ffi::OsString;
 use std::process::ExitStatus;
 use std::{fmt, io};
 
-/// A flavour of the runtime: what one language's programs need, and no more.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Runtime {
-    Tl,
-    While,
-    Komainski,
-}
-
-/// The object files of one flavour.
+/// The object files of the runtime.
 struct Objects {
     /// Empty on hosts other than x86-64 Linux.
     freestanding: &'static [&'static [u8]],
     hosted: &'static [&'static [u8]],
 }
 
-impl Runtime {
-    fn objects(self) -> Objects {
-        macro_rules! embed {
-            ($name:literal) => {
-                include_bytes!(concat!(env!("OUT_DIR"), "/", $name))
-            };
-        }
-        include!(concat!(env!("OUT_DIR"), "/runtimes.rs"))
+fn objects() -> Objects {
+    macro_rules! embed {
+        ($name:literal) => {
+            include_bytes!(concat!(env!("OUT_DIR"), "/", $name))
+        };
     }
+    include!(concat!(env!("OUT_DIR"), "/runtimes.rs"))
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -54,11 +44,10 @@ impl Default for Linker {
 /// Returns the executable's bytes. Its symbol table goes or stays with the debug information.
 pub(crate) fn link(
     object: &[u8],
-    runtime: Runtime,
     linker: &Linker,
     keep_debug_info: bool,
 ) -> Result<Vec<u8>, Error> {
-    let Objects { freestanding, hosted } = runtime.objects();
+    let Objects { freestanding, hosted } = objects();
     match linker {
         Linker::Builtin if freestanding.is_empty() => Err(Error::UnsupportedHost),
         Linker::Builtin => builtin::link(object, freestanding, keep_debug_info)

@@ -11,6 +11,14 @@ pub const BOOLEAN: i64 = 2;
 /// The payload is a counted reference to an integer that does not fit in a word.
 pub const BIG: i64 = 3;
 
+/// A value. Copying one does not count a reference.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Tagged {
+    pub tag: i64,
+    pub payload: i64,
+}
+
 /// One operation of a program, which compiled code passes as a single constant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Site {

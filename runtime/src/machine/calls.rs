@@ -1,6 +1,6 @@
 //! The functions that compiled While and stack-machine programs call.
 //!
-//! All are called on the process's only thread, `tlrt_machine_start` first. A big value that they
+//! All are called on the process's only thread, `machine_start` first. A big value that they
 //! are given is alive, and they take over its reference unless they say otherwise.
 //! A `site` is a packed [`Site`], and a `slot` numbers one of the program's names.
 
@@ -9,8 +9,8 @@ use core::{mem, slice, str};
 
 use dashu_int::IBig;
 
-use super::abi::{BIG, BOOLEAN, Site, UNSET, WORD};
-use super::tagged::{Integer, Tagged};
+use super::abi::{BIG, BOOLEAN, Site, Tagged, UNSET, WORD};
+use super::tagged::Integer;
 use super::{Fault, Operation, State, ensure_room, starting_state, write_stack, write_state};
 use crate::Console;
 
@@ -38,8 +38,7 @@ fn fail(fault: Fault, line: u32) -> ! {
 }
 
 /// `names` is UTF-8, with a newline after each name.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_machine_start(names: *const u8, length: usize) {
+pub(crate) unsafe fn machine_start(names: *const u8, length: usize) {
     // SAFETY: see the module's contract. The text is a constant of the program.
     let (machine, mut console, names) = unsafe {
         (
@@ -52,22 +51,19 @@ unsafe extern "C" fn tlrt_machine_start(names: *const u8, length: usize) {
     machine.state = starting_state(&mut console, crate::arguments().skip(1), &machine.names);
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_starting_value(slot: usize) -> Tagged {
+pub(crate) unsafe fn starting_value(slot: usize) -> Tagged {
     // SAFETY: see the module's contract.
     let machine = unsafe { machine() };
     machine.state.get(machine.names[slot]).cloned().map_or(Tagged::UNSET, Tagged::of_value)
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_final_value(slot: usize, tag: i64, payload: i64) {
+pub(crate) unsafe fn final_value(slot: usize, tag: i64, payload: i64) {
     // SAFETY: see the module's contract.
     let (machine, value) = unsafe { (machine(), Tagged { tag, payload }.into_value()) };
     machine.state.extend(value.map(|value| (machine.names[slot].into(), value)));
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_machine_finish(shows_stack: bool) {
+pub(crate) unsafe fn machine_finish(shows_stack: bool) {
     // SAFETY: see the module's contract.
     let (machine, mut console) = unsafe { (machine(), Console::resume()) };
     if shows_stack {
@@ -79,37 +75,32 @@ unsafe extern "C" fn tlrt_machine_finish(shows_stack: bool) {
 }
 
 /// The bytes are two's complement, lowest first.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_big_literal(bytes: *const u8, length: usize) -> i64 {
+pub(crate) unsafe fn big_literal(bytes: *const u8, length: usize) -> i64 {
     // SAFETY: the bytes are a constant of the program.
     Tagged::of_integer(IBig::from_le_bytes(unsafe { slice::from_raw_parts(bytes, length) })).payload
 }
 
 /// Counts one more reference.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_retain(tag: i64, payload: i64) {
+pub(crate) unsafe fn retain(tag: i64, payload: i64) {
     // SAFETY: see the module's contract.
     unsafe { Tagged { tag, payload }.retain() }
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_release(tag: i64, payload: i64) {
+pub(crate) unsafe fn release(tag: i64, payload: i64) {
     if tag == BIG {
         // SAFETY: see the module's contract.
         drop(unsafe { Tagged { tag, payload }.into_integer() });
     }
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_expect_set(tag: i64, slot: usize, line: u64) {
+pub(crate) unsafe fn expect_set(tag: i64, slot: usize, line: u64) {
     if tag == UNSET {
         // SAFETY: see the module's contract.
         fail(Fault::Unset(unsafe { machine() }.names[slot]), line as u32)
     }
 }
 
-#[unsafe(no_mangle)]
-extern "C" fn tlrt_expect_boolean(tag: i64, site: i64) {
+pub(crate) fn expect_boolean(tag: i64, site: i64) {
     if tag != BOOLEAN {
         let Site { operation, line, .. } = Site::unpack(site);
         fail(Fault::WrongType(operation), line)
@@ -131,8 +122,7 @@ unsafe fn integers(site: Site, operands: [Tagged; 2]) -> [Integer; 2] {
 }
 
 /// `Add`, `Sub` or `Mult` of any two values.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_arithmetic(site: i64, a_tag: i64, a: i64, b_tag: i64, b: i64) -> Tagged {
+pub(crate) unsafe fn arithmetic(site: i64, a_tag: i64, a: i64, b_tag: i64, b: i64) -> Tagged {
     let site = Site::unpack(site);
     let word = match site.operation {
         _ if (a_tag, b_tag) != (WORD, WORD) => None,
@@ -150,8 +140,7 @@ unsafe extern "C" fn tlrt_arithmetic(site: i64, a_tag: i64, a: i64, b_tag: i64, 
 }
 
 /// `Le` or `Equ` of any two values.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_compare(site: i64, a_tag: i64, a: i64, b_tag: i64, b: i64) -> bool {
+pub(crate) unsafe fn compare(site: i64, a_tag: i64, a: i64, b_tag: i64, b: i64) -> bool {
     let site = Site::unpack(site);
     let order = match (a_tag, b_tag, site.operation) {
         (WORD, WORD, _) | (BOOLEAN, BOOLEAN, Operation::Equ) => a.cmp(&b),
@@ -165,16 +154,14 @@ unsafe extern "C" fn tlrt_compare(site: i64, a_tag: i64, a: i64, b_tag: i64, b: 
     if site.operation == Operation::Le { order.is_le() } else { order.is_eq() }
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_push(tag: i64, payload: i64) {
+pub(crate) unsafe fn push(tag: i64, payload: i64) {
     // SAFETY: see the module's contract.
     let stack = &mut unsafe { machine() }.stack;
     ensure_room(stack.len());
     stack.push(Tagged { tag, payload });
 }
 
-#[unsafe(no_mangle)]
-unsafe extern "C" fn tlrt_pop(site: i64) -> Tagged {
+pub(crate) unsafe fn pop(site: i64) -> Tagged {
     // SAFETY: see the module's contract.
     unsafe { machine() }.stack.pop().unwrap_or_else(|| {
         let Site { operation, line, .. } = Site::unpack(site);

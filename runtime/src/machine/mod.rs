@@ -1,10 +1,10 @@
-//! The While flavour: the stack machine's values, arguments, errors and final output, which `tli`
+//! The stack machine's values, arguments, errors and final output, which `tli`
 //! shares, and the functions that compiled programs call.
 
 pub mod abi;
 mod arguments;
 #[cfg(feature = "executable")]
-mod calls;
+pub(crate) mod calls;
 #[cfg(feature = "executable")]
 mod heap;
 #[cfg(feature = "executable")]

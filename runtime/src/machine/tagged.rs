@@ -4,16 +4,8 @@ use alloc::rc::Rc;
 
 use dashu_int::IBig;
 
-use super::abi::{BIG, BOOLEAN, UNSET, WORD};
+use super::abi::{BIG, BOOLEAN, Tagged, UNSET, WORD};
 use super::{Operation, Value};
-
-/// See [`super::abi`]. Copying one does not count a reference.
-#[derive(Clone, Copy)]
-#[repr(C)]
-pub(super) struct Tagged {
-    pub tag: i64,
-    pub payload: i64,
-}
 
 /// An operand, whose storage the result may reuse if nothing else refers to it.
 pub(super) enum Integer {
@@ -22,16 +14,16 @@ pub(super) enum Integer {
 }
 
 impl Tagged {
-    pub const UNSET: Self = Self { tag: UNSET, payload: 0 };
+    pub(super) const UNSET: Self = Self { tag: UNSET, payload: 0 };
 
-    pub fn of_integer(integer: IBig) -> Self {
+    pub(super) fn of_integer(integer: IBig) -> Self {
         match i64::try_from(&integer) {
             Ok(payload) => Self { tag: WORD, payload },
             Err(_) => Self { tag: BIG, payload: Rc::into_raw(Rc::new(integer)) as i64 },
         }
     }
 
-    pub fn of_value(value: Value) -> Self {
+    pub(super) fn of_value(value: Value) -> Self {
         match value {
             Value::Integer(integer) => Self::of_integer(integer),
             Value::Boolean(boolean) => Self { tag: BOOLEAN, payload: boolean.into() },
@@ -40,7 +32,7 @@ impl Tagged {
 
     /// # Safety
     /// A big value's reference is alive.
-    pub unsafe fn retain(self) {
+    pub(super) unsafe fn retain(self) {
         if self.tag == BIG {
             // SAFETY: the payload came from `Rc::into_raw`.
             unsafe { Rc::increment_strong_count(self.payload as *const IBig) }
@@ -49,7 +41,7 @@ impl Tagged {
 
     /// # Safety
     /// A big value's reference is alive, and the caller gives it up.
-    pub unsafe fn into_integer(self) -> Option<Integer> {
+    pub(super) unsafe fn into_integer(self) -> Option<Integer> {
         match self.tag {
             WORD => Some(Integer::Own(self.payload.into())),
             BIG => {
@@ -63,7 +55,7 @@ impl Tagged {
 
     /// # Safety
     /// As for [`into_integer`](Self::into_integer).
-    pub unsafe fn into_value(self) -> Option<Value> {
+    pub(super) unsafe fn into_value(self) -> Option<Value> {
         // SAFETY: the caller promises the same.
         match unsafe { self.into_integer() } {
             Some(Integer::Own(integer)) => Some(Value::Integer(integer)),

@@ -1,6 +1,5 @@
 //! The operating system: the same few functions as raw system calls, or over libc.
 
-#[cfg(feature = "komainski")]
 pub(crate) mod devices;
 #[cfg(feature = "freestanding")]
 mod freestanding;
@@ -8,7 +7,7 @@ mod freestanding;
 mod hosted;
 #[cfg(feature = "freestanding")]
 mod memory;
-#[cfg(all(feature = "while", feature = "executable"))]
+#[cfg(feature = "executable")]
 pub(crate) mod pages;
 
 use core::ffi::c_int;

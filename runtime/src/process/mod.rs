@@ -1,5 +1,6 @@
 //! The life of the process. Every way out, signals included, goes through [`end`].
 
+pub(crate) mod last_act;
 pub(crate) mod signals;
 #[cfg(feature = "executable")]
 pub(crate) mod start;
@@ -24,8 +25,7 @@ pub(crate) enum Ending {
 pub(crate) fn end(ending: Ending) -> ! {
     signals::defer();
     // Before the flush, which may block while the motors run.
-    #[cfg(feature = "komainski")]
-    let ending = match (crate::robot::finish(), ending) {
+    let ending = match (last_act::perform(), ending) {
         (false, Ending::Status(0)) => Ending::Status(TROUBLE),
         _ => ending,
     };

@@ -7,7 +7,7 @@ use core::ffi::c_int;
 use core::sync::atomic::Ordering::{Relaxed, SeqCst};
 use core::sync::atomic::{AtomicBool, AtomicI32, compiler_fence};
 
-use super::{Ending, end};
+use super::{Ending, end, last_act};
 use crate::platform::{self, Disposition};
 
 /// How long a reader of standard output that has stopped reading can keep a signalled process alive.
@@ -47,11 +47,8 @@ extern "C" fn on_signal(signal: c_int) {
 
 extern "C" fn on_grace_over(_alarm: c_int) {
     // A blocked flush has kept `end` from running. If this blocks too, the next alarm skips it.
-    #[cfg(feature = "komainski")]
-    {
-        platform::set_alarm(GRACE_SECONDS);
-        crate::robot::finish();
-    }
+    platform::set_alarm(GRACE_SECONDS);
+    last_act::perform();
     die_by(PENDING.load(Relaxed));
 }
 

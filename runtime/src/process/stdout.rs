@@ -43,6 +43,7 @@ impl Stdout {
     }
 
     /// Lets `write` print straight into the buffer, unless the slow way is due. It returns a length.
+    #[cfg(feature = "executable")]
     #[inline]
     #[must_use]
     pub(crate) fn print_in_place(&mut self, write: impl FnOnce(&mut [u8; ROOM]) -> usize) -> bool {

@@ -18,7 +18,6 @@ mod world_file;
 
 pub use options::HELP;
 pub use session::Robot;
-pub(crate) use session::finish;
 pub use simulator::Simulator;
 pub use world::World;
 pub use world_file::WorldError;

@@ -49,6 +49,7 @@ impl Robot {
         arguments: &mut dyn Iterator<Item = &'static CStr>,
     ) -> Self {
         assert!(!IS_RUNNING.load(SeqCst));
+        process::last_act::set(finish);
         let options = Options::parse(console, arguments);
         // These must not end the process on the spot, with the motors running.
         platform::set_disposition(libc::SIGPIPE, Disposition::Ignore);
@@ -77,6 +78,7 @@ impl Robot {
     ///
     /// # Safety
     /// This thread has called [`start`](Self::start).
+    #[cfg(feature = "executable")]
     pub(crate) unsafe fn resume() -> Self {
         Self(PhantomData)
     }
@@ -165,7 +167,7 @@ impl Session {
 }
 
 /// Stops the motors and completes the files, once, as the process ends. Tells if all went well.
-pub(crate) fn finish() -> bool {
+fn finish() -> bool {
     if !IS_RUNNING.swap(false, SeqCst) {
         return true;
     }

@@ -181,7 +181,7 @@ impl Trial {
             }
         };
         let compiled = pipeline::compile(program, &self.pipeline.options(Cpu::Native))?;
-        let executable = self.pipeline.link(file, &compiled.object, false)?;
+        let executable = self.pipeline.link(&compiled.object, false)?;
         let build_time = started.elapsed();
         let run = self.start(job, Engine::Compiler, |scratch| {
             scratch.write("program", &executable, Mode::Executable).map(Command::new)

@@ -1,24 +1,12 @@
 //! Komainski's statements to IR.
 
+use tlc_runtime::calls;
 use tlc_runtime::robot::Side;
 
 use super::syntax::{Action, Command, Expression, Term, Tree};
 use super::types::{Type, Types, Typing};
 use super::values::{self, Value, Variable, join, lead_to};
-use crate::ir::{self, BlockId, Builder, Callee, Const, Exit, Function, Operand, Ty, Watch};
-use crate::lang::callee;
-
-static SHOW_INTEGER: Callee = callee("tlrt_show_integer", &[Ty::I64], &[]);
-static SHOW_DECIMAL: Callee = callee("tlrt_show_decimal", &[Ty::F32], &[]);
-static SHOW_BOOLEAN: Callee = callee("tlrt_show_boolean", &[Ty::Bool], &[]);
-static SHOW_WRONG: Callee = callee("tlrt_show_wrong", &[], &[]);
-// A side is passed as whether it is the right.
-static START: Callee = callee("tlrt_robot_start", &[], &[]);
-static DRIVE: Callee = callee("tlrt_robot_drive", &[Ty::I64], &[]);
-static TURN: Callee = callee("tlrt_robot_turn", &[Ty::Bool, Ty::I64], &[]);
-static LED: Callee = callee("tlrt_robot_led", &[Ty::I64; 4], &[]);
-static DISTANCE: Callee = callee("tlrt_robot_distance", &[], &[Ty::F32]);
-static LIGHT: Callee = callee("tlrt_robot_light", &[Ty::Bool], &[Ty::Bool]);
+use crate::ir::{self, BlockId, Builder, Const, Exit, Function, Operand, Ty, Watch};
 
 pub(super) fn lower(tree: &Tree) -> ir::Program {
     let typing = Typing::of(tree);
@@ -34,7 +22,7 @@ pub(super) fn lower(tree: &Tree) -> ir::Program {
     let declare = |(name, types): (&&str, Types)| Variable::new(&mut builder, Some(name), types);
     let variables: Vec<_> = tree.names.iter().zip(held).map(declare).collect();
 
-    builder.call(&START, &[]);
+    builder.call(&calls::ROBOT_START, &[]);
     let mut lowering = Lowering { tree, typing, builder, variables: &variables, open: Vec::new() };
     for statement in &tree.statements {
         lowering.builder.line = statement.line;
@@ -144,13 +132,13 @@ impl Lowering<'_> {
         let (value, mut ends) = (self.expression(value), Vec::new());
         let cases = value.split(&mut self.builder, Types::SOUND, &mut ends);
         if !ends.is_empty() {
-            self.builder.call(&SHOW_WRONG, &[]);
+            self.builder.call(&calls::SHOW_WRONG, &[]);
         }
         for (one, block) in cases {
             let show = match one {
-                Type::Integer => &SHOW_INTEGER,
-                Type::Decimal => &SHOW_DECIMAL,
-                _ => &SHOW_BOOLEAN,
+                Type::Integer => &calls::SHOW_INTEGER,
+                Type::Decimal => &calls::SHOW_DECIMAL,
+                _ => &calls::SHOW_BOOLEAN,
             };
             self.builder.switch_to(block);
             self.builder.call(show, &[value.payload(one)]);
@@ -165,9 +153,11 @@ impl Lowering<'_> {
         let integer = |value: &Value| value.require(&mut self.builder, Type::Integer, &mut ends);
         if let Some(integers) = values.iter().map(integer).collect::<Option<Vec<_>>>() {
             match command {
-                Command::Drive => self.builder.call(&DRIVE, &integers),
-                Command::Turn(side) => self.builder.call(&TURN, &[is_right(side), integers[0]]),
-                Command::Led => self.builder.call(&LED, &integers),
+                Command::Drive => self.builder.call(&calls::ROBOT_DRIVE, &integers),
+                Command::Turn(side) => {
+                    self.builder.call(&calls::ROBOT_TURN, &[is_right(side), integers[0]])
+                }
+                Command::Led => self.builder.call(&calls::ROBOT_LED, &integers),
             };
             ends.push(self.builder.block);
         }
@@ -183,10 +173,13 @@ impl Lowering<'_> {
                 Term::Decimal(it) => Value::known(Type::Decimal, Const::float(Ty::F32, it.into())),
                 Term::Boolean(it) => Value::known(Type::Boolean, Const::bool(it)),
                 Term::Name(slot) => self.variables[slot].read(self.typing.nodes[node]),
-                Term::Sensor => Value::known(Type::Decimal, builder.call(&DISTANCE, &[])[0]),
-                Term::Light(side) => {
-                    Value::known(Type::Boolean, builder.call(&LIGHT, &[is_right(side)])[0])
+                Term::Sensor => {
+                    Value::known(Type::Decimal, builder.call(&calls::ROBOT_DISTANCE, &[])[0])
                 }
+                Term::Light(side) => Value::known(
+                    Type::Boolean,
+                    builder.call(&calls::ROBOT_LIGHT, &[is_right(side)])[0],
+                ),
                 Term::Not => values::not(builder, stack.pop().expect(WELL_FORMED)),
                 Term::Binary { operator, line, .. } => {
                     let [right, left] = [(); 2].map(|()| stack.pop().expect(WELL_FORMED));

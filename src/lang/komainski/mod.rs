@@ -20,7 +20,6 @@ use tlc_runtime::Console;
 
 use super::{Dialect, Language, Outcome, Program, Rejection, Sample, Scope};
 use crate::ir;
-use crate::link::Runtime;
 use crate::source::Diagnostics;
 
 pub(crate) struct Komainski;
@@ -32,10 +31,6 @@ impl Language for Komainski {
 
     fn suffixes(&self) -> &'static [&'static str] {
         &["ski"]
-    }
-
-    fn runtime(&self) -> Runtime {
-        Runtime::Komainski
     }
 
     fn parse<'a>(&self, text: &'a str, _: Dialect) -> Result<Box<dyn Program + 'a>, Rejection> {

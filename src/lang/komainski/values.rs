@@ -3,15 +3,13 @@
 //! A value is a tag and a payload for each type that it can have. With one type the tag is a
 //! constant, and an operator is a plain instruction.
 
+use tlc_runtime::calls;
+
 use super::syntax::Operator;
 use super::types::{Type, Types};
-use crate::ir::{
-    BinaryOp, BlockId, Builder, Callee, Cond, Const, Exit, Line, Operand, Ty, UnaryOp, Var,
-};
+use crate::ir::{BinaryOp, BlockId, Builder, Cond, Const, Exit, Line, Operand, Ty, UnaryOp, Var};
 
 /// Takes the divisor and the line.
-static FAILED_DIVISION: Callee =
-    Callee { symbol: "tlrt_failed_division", params: &[Ty::I64; 2], results: &[] };
 
 #[derive(Clone, Copy)]
 pub(super) struct Value {
@@ -244,7 +242,7 @@ fn check_division(builder: &mut Builder, dividend: Operand, divisor: Operand, li
     builder.branch(fails, failure, safe);
 
     builder.switch_to(failure);
-    builder.call(&FAILED_DIVISION, &[divisor, Const::int(line.into()).into()]);
+    builder.call(&calls::FAILED_DIVISION, &[divisor, Const::int(line.into()).into()]);
     builder.exit(Exit::Unreachable);
     builder.switch_to(safe);
 }

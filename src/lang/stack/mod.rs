@@ -21,7 +21,6 @@ use tlc_runtime::Console;
 
 use super::{Dialect, Language, Outcome, Program, Rejection, Sample, Scope};
 use crate::ir;
-use crate::link::Runtime;
 use crate::source::Diagnostics;
 
 pub(crate) struct Stack;
@@ -33,10 +32,6 @@ impl Language for Stack {
 
     fn suffixes(&self) -> &'static [&'static str] {
         &["stack"]
-    }
-
-    fn runtime(&self) -> Runtime {
-        Runtime::While
     }
 
     fn parse<'a>(&self, text: &'a str, _: Dialect) -> Result<Box<dyn Program + 'a>, Rejection> {

@@ -1,26 +1,18 @@
 //! TL to IR, plainly: a label is a block, and a variable is a float with a defined-flag.
 
+use tlc_runtime::calls;
+
 use super::syntax::{Action, Expression, Item, Name, Operand, Operator, Tree};
 use crate::ir::{
     self, BinaryOp, BlockId, Builder, Callee, Cond, Const, Exit, Expr, Function, Ty, UnaryOp, Var,
     Watch,
 };
 use crate::lang::Dialect;
-use crate::lang::callee;
-
-// A text is passed as its address and its length. The errors and `input` also take the line.
-static PRINT_TEXT: Callee = callee("tlrt_print_text", &[Ty::I64; 2], &[]);
-static PRINT_F32: Callee = callee("tlrt_print_f32", &[Ty::F32, Ty::I64, Ty::I64], &[]);
-static PRINT_F64: Callee = callee("tlrt_print_f64", &[Ty::F64, Ty::I64, Ty::I64], &[]);
-static INPUT_F32: Callee = callee("tlrt_input_f32", &[Ty::I64], &[Ty::F32]);
-static INPUT_F64: Callee = callee("tlrt_input_f64", &[Ty::I64], &[Ty::F64]);
-static UNDEFINED_VARIABLE: Callee = callee("tlrt_undefined_variable", &[Ty::I64; 3], &[]);
-static ILLEGAL_GOTO: Callee = callee("tlrt_illegal_goto", &[Ty::I64; 3], &[]);
 
 pub(super) fn lower(tree: &Tree) -> ir::Program {
     let (ty, print, input) = match tree.dialect {
-        Dialect::Haskell => (Ty::F32, &PRINT_F32, &INPUT_F32),
-        Dialect::Python => (Ty::F64, &PRINT_F64, &INPUT_F64),
+        Dialect::Haskell => (Ty::F32, &calls::PRINT_F32, &calls::INPUT_F32),
+        Dialect::Python => (Ty::F64, &calls::PRINT_F64, &calls::INPUT_F64),
     };
     let mut main = Function::default();
     let mut builder = Builder::start(&mut main);
@@ -137,7 +129,7 @@ impl Lowering<'_> {
             let variable = &mut self.variables[name.slot];
             let flag = variable.is_defined;
             let at = *variable.name_at.get_or_insert_with(|| append(&mut self.text, spelling));
-            let failure = self.failure(&UNDEFINED_VARIABLE, at, spelling.len());
+            let failure = self.failure(&calls::UNDEFINED_VARIABLE, at, spelling.len());
             self.builder.require(flag, failure);
         }
     }
@@ -173,7 +165,7 @@ impl Lowering<'_> {
             }
             None => {
                 let at = append(&mut self.text, label.name);
-                self.failure(&ILLEGAL_GOTO, at, label.name.len())
+                self.failure(&calls::ILLEGAL_GOTO, at, label.name.len())
             }
         };
         self.builder.leave_if(test, target);
@@ -203,7 +195,7 @@ impl Lowering<'_> {
             self.builder.call(self.print, &[number, address, length]);
         } else if !text.is_empty() {
             let text = self.builder.text(&mut self.text, text.as_bytes());
-            self.builder.call(&PRINT_TEXT, &text);
+            self.builder.call(&calls::PRINT_TEXT, &text);
         }
     }
 

@@ -16,7 +16,6 @@ use tlc_runtime::Console;
 
 use super::{Dialect, Language, Outcome, Program, Rejection, Sample, Scope};
 use crate::ir;
-use crate::link::Runtime;
 use crate::source::Diagnostics;
 
 pub(crate) struct Tl;
@@ -28,10 +27,6 @@ impl Language for Tl {
 
     fn suffixes(&self) -> &'static [&'static str] {
         &["txt", "tl"]
-    }
-
-    fn runtime(&self) -> Runtime {
-        Runtime::Tl
     }
 
     fn parse<'a>(

@@ -11,7 +11,6 @@ mod syntax;
 
 use super::stack::Machine;
 use super::{Dialect, Language, Program, Rejection, Sample, Scope};
-use crate::link::Runtime;
 
 pub(crate) struct While;
 
@@ -22,10 +21,6 @@ impl Language for While {
 
     fn suffixes(&self) -> &'static [&'static str] {
         &["while"]
-    }
-
-    fn runtime(&self) -> Runtime {
-        Runtime::While
     }
 
     fn parse<'a>(&self, text: &'a str, _: Dialect) -> Result<Box<dyn Program + 'a>, Rejection> {

@@ -3,8 +3,8 @@
 use super::generate::Generator;
 use crate::compile::{Options, compile};
 use crate::lang::{Dialect, Outcome};
-use crate::link::{Linker, Runtime, link};
 use crate::target::Cpu;
+use crate::link::{Linker, link};
 use crate::testing::{interpret, lower};
 use std::collections::BTreeMap;
 use std::io::{ErrorKind, Read, Seek, Write};
@@ -168,7 +168,7 @@ fn run(object: &[u8], input: &str, wait: Duration) -> Option<Outcome> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("program");
     let mut options = std::fs::File::options();
-    let bytes = link(object, Runtime::Tl, &Linker::default(), false).unwrap();
+    let bytes = link(object, &Linker::default(), false).unwrap();
     options
         .write(true)
         .create_new(true)

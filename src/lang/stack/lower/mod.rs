@@ -4,12 +4,12 @@
 //! stack in the runtime, to which values move before a `Branch` or `Loop` whose depth varies, and
 //! at the end. While's code never needs that one.
 
-mod calls;
 mod depth;
 mod values;
 mod variables;
 
 use dashu_int::IBig;
+use tlc_runtime::calls;
 use tlc_runtime::machine::Operation;
 use tlc_runtime::machine::abi::{BIG, BOOLEAN, WORD};
 use values::{Cell, Emitter, Hold, Value, int};
@@ -26,7 +26,7 @@ pub(super) fn lower(code: &Code) -> ir::Program {
     let mut builder = Builder::start(&mut main);
     let names: String = code.names.iter().flat_map(|name| [name, "\n"]).collect();
     let names = builder.text(&mut text, names.as_bytes());
-    builder.call(&calls::START, &names);
+    builder.call(&calls::MACHINE_START, &names);
     let mut emitter = Emitter { builder, is_compact: code.steps.len() > LONGEST_WITH_FAST_PATHS };
     let mut lowering = Lowering {
         code,
@@ -45,7 +45,7 @@ pub(super) fn lower(code: &Code) -> ir::Program {
     lowering.spill();
     let Lowering { mut emitter, variables, text, .. } = lowering;
     variables.finish(&mut emitter);
-    emitter.builder.call(&calls::FINISH, &[Const::bool(code.shows_stack).into()]);
+    emitter.builder.call(&calls::MACHINE_FINISH, &[Const::bool(code.shows_stack).into()]);
     emitter.builder.exit(Exit::Return);
     ir::Program { main, text, watches: variables.watches(&code.names) }
 }

@@ -1,9 +1,9 @@
 //! Operations on tagged values: words in line, and every other case in a cold call.
 
+use tlc_runtime::calls;
 use tlc_runtime::machine::Operation;
 use tlc_runtime::machine::abi::{BIG, BOOLEAN, Site, UNSET, WORD};
 
-use super::calls;
 use crate::ir::{
     BinaryOp, BlockId, Builder, Callee, Cond, Const, Exit, Expr, Operand, Ty, UnaryOp, Var,
 };

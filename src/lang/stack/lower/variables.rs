@@ -1,8 +1,8 @@
 //! The program's variables, and what is known of them at the place being lowered.
 
+use tlc_runtime::calls;
 use tlc_runtime::machine::abi::UNSET;
 
-use super::calls;
 use super::values::{Cell, Emitter, Hold, Value, int};
 use crate::ir::{Const, Operand, Ty, Watch};
 use crate::lang::stack::code::{Code, Instruction};

@@ -1,0 +1,89 @@
+//! The one table of the functions that compiled code calls.
+//!
+//! A row gives the compiler a [`Callee`], and an executable the symbol `tlrt_NAME`, which passes
+//! its arguments on to the function that the row names. So a row that is wrong does not compile.
+
+mod signature;
+
+pub use signature::{Callee, Effect, Scalar};
+use signature::{Parameter, Results};
+
+use crate::machine::abi::Tagged;
+
+macro_rules! table {
+    ($($group:ident in $module:path {$(
+        $CALLEE:ident: $effect:ident = $name:ident($($param:ident: $ty:ty),*) $(-> $result:ty)?;
+    )*})*) => {
+        $($(
+            pub static $CALLEE: Callee = {
+                type Call = fn() $(-> $result)?;
+                assert!(Call::RETURNS != matches!(Effect::$effect, Effect::Fails));
+                Callee {
+                    symbol: concat!("tlrt_", stringify!($name)),
+                    params: &[$(<$ty>::SCALAR),*],
+                    results: Call::SCALARS,
+                    effect: Effect::$effect,
+                }
+            };
+        )*)*
+
+        $(#[cfg(feature = "executable")]
+        mod $group {
+            #[allow(unused_imports, reason = "only some rows name a type")]
+            use super::*;
+            use $module as functions;
+            $(
+                #[unsafe(export_name = concat!("tlrt_", stringify!($name)))]
+                #[allow(unused_unsafe, reason = "only some of the functions are unsafe")]
+                unsafe extern "C" fn $name($($param: $ty),*) $(-> $result)? {
+                    // SAFETY: compiled code keeps the contract of the function's module.
+                    unsafe { functions::$name($($param),*) }
+                }
+            )*
+        })*
+    };
+}
+
+table! {
+    tl in crate::tl {
+        PRINT_TEXT: Prints = print_text(text: *const u8, len: usize);
+        UNDEFINED_VARIABLE: Fails = undefined_variable(name: *const u8, len: usize, line: u64) -> !;
+        ILLEGAL_GOTO: Fails = illegal_goto(label: *const u8, len: usize, line: u64) -> !;
+    }
+    haskell in crate::tl {
+        PRINT_F32: Prints = print_f32(number: f32, text: *const u8, len: usize);
+        INPUT_F32: Reads = input_f32(line: u64) -> f32;
+    }
+    python in crate::tl {
+        PRINT_F64: Prints = print_f64(number: f64, text: *const u8, len: usize);
+        INPUT_F64: Reads = input_f64(line: u64) -> f64;
+    }
+    machine in crate::machine::calls {
+        MACHINE_START: Other = machine_start(names: *const u8, length: usize);
+        STARTING_VALUE: Other = starting_value(slot: usize) -> Tagged;
+        FINAL_VALUE: Other = final_value(slot: usize, tag: i64, payload: i64);
+        MACHINE_FINISH: Other = machine_finish(shows_stack: bool);
+        BIG_LITERAL: Other = big_literal(bytes: *const u8, length: usize) -> i64;
+        RETAIN: Other = retain(tag: i64, payload: i64);
+        RELEASE: Other = release(tag: i64, payload: i64);
+        EXPECT_SET: Other = expect_set(tag: i64, slot: usize, line: u64);
+        EXPECT_BOOLEAN: Other = expect_boolean(tag: i64, site: i64);
+        ARITHMETIC: Other = arithmetic(site: i64, a_tag: i64, a: i64, b_tag: i64, b: i64) -> Tagged;
+        COMPARE: Other = compare(site: i64, a_tag: i64, a: i64, b_tag: i64, b: i64) -> bool;
+        PUSH: Other = push(tag: i64, payload: i64);
+        POP: Other = pop(site: i64) -> Tagged;
+    }
+    komainski in crate::komainski::calls {
+        SHOW_INTEGER: Prints = show_integer(integer: i64);
+        SHOW_DECIMAL: Prints = show_decimal(decimal: f32);
+        SHOW_BOOLEAN: Prints = show_boolean(boolean: bool);
+        SHOW_WRONG: Prints = show_wrong();
+        FAILED_DIVISION: Fails = failed_division(divisor: i64, line: u64) -> !;
+        ROBOT_START: Other = robot_start();
+        ROBOT_DRIVE: Other = robot_drive(speed: i64);
+        ROBOT_TURN: Other = robot_turn(is_right: bool, speed: i64);
+        ROBOT_LED: Other = robot_led(number: i64, red: i64, green: i64, blue: i64);
+        ROBOT_DISTANCE: Other = robot_distance() -> f32;
+        ROBOT_LIGHT: Other = robot_light(is_right: bool) -> bool;
+    }
+}
