@@ -1,11 +1,10 @@
 //! Builds the runtime that tlc embeds, and writes `runtimes.rs`, which `src/link` includes.
 //!
-//! Cargo does not build a dependency as a static library, so this runs Cargo again, offline, on a
-//! wrapper package with a profile and flags of its own.
+//! Cargo builds a dependency neither as an executable nor as a static library, so this runs Cargo
+//! again, offline, on a wrapper package with a profile and flags of its own.
 
 use std::collections::HashSet;
 use std::error::Error;
-use std::ffi::OsString;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -16,40 +15,66 @@ use object::{Object, ObjectSymbol};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-struct Platform {
-    /// The field of `link::Objects`.
-    field: &'static str,
-    feature: &'static str,
-    relocation_model: &'static str,
-}
+/// Each template's name, and the groups of `runtime/src/calls` that it holds.
+/// A program is joined to the first that has all of its calls.
+const TEMPLATES: &[(&str, &str)] = &[
+    ("haskell", "tl, haskell"),
+    ("python", "tl, python"),
+    ("komainski", "komainski"),
+    ("machine", "machine"),
+];
 
-const FREESTANDING: Platform =
-    Platform { field: "freestanding", feature: "freestanding", relocation_model: "static" };
-const HOSTED: Platform =
-    Platform { field: "hosted", feature: "executable", relocation_model: "pic" };
+/// One way to build the runtime.
+struct Recipe {
+    /// Of `tlc-runtime`.
+    feature: &'static str,
+    /// Cargo's option for what to build.
+    products: &'static str,
+    /// For rustc, separated by blanks.
+    flags: String,
+}
 
 fn main() -> Result<()> {
-    let out_dir = PathBuf::from(variable("OUT_DIR")?);
+    let out_dir = PathBuf::from(env::var_os("OUT_DIR").ok_or("Cargo did not set OUT_DIR")?);
     let wrapper = Wrapper::create(&out_dir)?;
-    let can_stand_free = variable("CARGO_CFG_TARGET_OS")? == "linux"
-        && variable("CARGO_CFG_TARGET_ARCH")? == "x86_64";
-    let mut code = String::from("Objects {");
-    for (platform, wanted) in [(FREESTANDING, can_stand_free), (HOSTED, true)] {
-        write!(code, " {}: &[", platform.field)?;
-        if wanted {
-            let archive = wrapper.build(&platform)?;
-            for (index, object) in needed_members(&archive)?.into_iter().enumerate() {
-                let name = format!("{}-{index}.o", platform.field);
-                fs::write(out_dir.join(&name), object)?;
-                write!(code, "embed!({name:?}),")?;
-            }
-        }
-        code.push_str("],");
+    let mut code = String::from("Embedded { templates: &[");
+    let embed = |code: &mut String, name: &str, bytes: &[u8]| -> Result<()> {
+        fs::write(out_dir.join(name), bytes)?;
+        Ok(write!(code, "include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{name}\")),")?)
+    };
+
+    let folder = wrapper.build(&template_recipe()?)?;
+    for (name, _) in TEMPLATES {
+        embed(&mut code, name, &fs::read(folder.join(name))?)?;
     }
-    Ok(fs::write(out_dir.join("runtimes.rs"), code + "}\n")?)
+    code.push_str("], library: &[");
+    let flags = "-Crelocation-model=pic".into();
+    let folder = wrapper.build(&Recipe { feature: "library", products: "--lib", flags })?;
+    let archive = fs::read(folder.join("libtlrt.a"))?;
+    for (index, object) in needed_members(&archive)?.into_iter().enumerate() {
+        embed(&mut code, &format!("library-{index}.o"), object)?;
+    }
+    Ok(fs::write(out_dir.join("runtimes.rs"), code + "] }\n")?)
 }
 
-/// A package that makes a static library of the runtime.
+fn template_recipe() -> Result<Recipe> {
+    // `src/link/elf.rs` needs the build ID's headers. Code and constants share pages, to save room.
+    const ELF: &str = "-Clink-arg=-Wl,--build-id,-z,noseparate-code";
+    const NO_LIBC: &str = "-Clink-arg=-nostdlib -Clink-arg=-Wl,--no-eh-frame-hdr";
+    let [system, arch, abi] =
+        ["OS", "ARCH", "ENV"].map(|part| env::var(format!("CARGO_CFG_TARGET_{part}")));
+    let (feature, flags) = match (&*system?, &*arch?, &*abi?) {
+        ("linux", "x86_64", abi) => {
+            let alone = "-Crelocation-model=static -Crelro-level=off -Clink-arg=-static";
+            let no_start = if abi == "musl" { "-Clink-self-contained=no" } else { "" };
+            ("freestanding", format!("{ELF} {alone} {NO_LIBC} {no_start}"))
+        }
+        _ => ("executable", ELF.into()),
+    };
+    Ok(Recipe { feature, products: "--bins", flags })
+}
+
+/// A package that makes templates and a static library of the runtime.
 struct Wrapper {
     folder: PathBuf,
     tlc_source: PathBuf,
@@ -58,41 +83,51 @@ struct Wrapper {
 impl Wrapper {
     fn create(out_dir: &Path) -> Result<Self> {
         let runtime = env::var("DEP_TLRT_SOURCE")?;
-        let tlc_source = PathBuf::from(variable("CARGO_MANIFEST_DIR")?);
+        let tlc_source = env::current_dir()?;
         println!("cargo::rerun-if-changed={runtime}/src");
         println!("cargo::rerun-if-changed={runtime}/Cargo.toml");
 
         // `check`, `clippy` and `build` each have an OUT_DIR; a folder beside them serves all.
         let shared = out_dir.ancestors().take(4).find(|folder| folder.ends_with("build"));
         let folder = shared.unwrap_or(out_dir).join("tlc-embedded-runtime");
-        fs::create_dir_all(&folder)?;
+        fs::create_dir_all(folder.join("no-libc"))?;
         let runtime = runtime.replace('\\', "\\\\").replace('"', "\\\"");
-        write_if_changed(&folder.join("Cargo.toml"), &MANIFEST.replace("RUNTIME", &runtime))?;
+        let mut manifest = MANIFEST.replace("RUNTIME", &runtime);
         write_if_changed(&folder.join("lib.rs"), "#![no_std]\nextern crate tlc_runtime;\n")?;
+        for (name, groups) in TEMPLATES {
+            write!(manifest, "[[bin]]\nname = '{name}'\npath = '{name}.rs'\n")?;
+            let source = format!("#![no_std]\n#![no_main]\ntlc_runtime::template!({groups});\n");
+            write_if_changed(&folder.join(name).with_extension("rs"), &source)?;
+        }
+        write_if_changed(&folder.join("Cargo.toml"), &manifest)?;
+        // The `libc` crate asks for these even where it lends only constants.
+        for name in ["c", "m", "rt", "pthread"] {
+            write_if_changed(&folder.join(format!("no-libc/lib{name}.a")), "!<arch>\n")?;
+        }
         Ok(Self { folder, tlc_source })
     }
 
-    /// Returns the archive.
-    fn build(&self, platform: &Platform) -> Result<Vec<u8>> {
-        let target = variable("TARGET")?;
-        // Flags differ between platforms, and changing them in one folder would rebuild everything.
-        let target_dir = self.folder.join(platform.field);
-        let mut cargo = Command::new(variable("CARGO")?);
+    /// Returns the folder of the results.
+    fn build(&self, recipe: &Recipe) -> Result<PathBuf> {
+        let target = env::var("TARGET")?;
+        let mut flags: Vec<_> = recipe.flags.split_whitespace().map(String::from).collect();
+        if recipe.feature == "freestanding" {
+            flags.push(format!("-Lnative={}", self.folder.join("no-libc").display()));
+        }
+        // Flags differ between recipes, and changing them in one folder would rebuild everything.
+        let target_dir = self.folder.join(recipe.feature);
+        let mut cargo = Command::new(env::var_os("CARGO").ok_or("Cargo did not set CARGO")?);
         cargo
             // Cargo looks here for its configuration, which may name vendored sources.
             .current_dir(&self.tlc_source)
-            .args(["build", "--offline", "--profile=embedded", "--manifest-path"])
+            .args(["build", "--offline", "--profile=embedded", recipe.products, "--manifest-path"])
             .arg(self.folder.join("Cargo.toml"))
-            .arg(format!("--features=tlc-runtime/{}", platform.feature))
-            .arg("--target")
-            .arg(&target)
+            .arg(format!("--features=tlc-runtime/{}", recipe.feature))
+            .args(["--target", &target])
             .env("CARGO_TARGET_DIR", &target_dir)
             .env("CARGO_BUILD_BUILD_DIR", &target_dir)
             // This outranks RUSTFLAGS and the configuration; an empty wrapper means none.
-            .env(
-                "CARGO_ENCODED_RUSTFLAGS",
-                format!("-Crelocation-model={}", platform.relocation_model),
-            )
+            .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
             .env("CARGO_INCREMENTAL", "0")
             .env("RUSTC_WRAPPER", "")
             .env("RUSTC_WORKSPACE_WRAPPER", "");
@@ -105,10 +140,10 @@ impl Wrapper {
         if !cargo.output()?.status.success() {
             fs::remove_file(&lock_file)?;
             if !cargo.status()?.success() {
-                return Err(format!("cannot build the {} runtime", platform.field).into());
+                return Err(format!("cannot build the {} runtime", recipe.feature).into());
             }
         }
-        Ok(fs::read(target_dir.join(target).join("embedded/libtlrt.a"))?)
+        Ok(target_dir.join(target).join("embedded"))
     }
 }
 
@@ -134,6 +169,11 @@ panic = "abort"
 debug = false
 debug-assertions = false
 overflow-checks = false
+strip = "debuginfo"
+
+# This picks tables of 1 KB instead of 17.
+[profile.embedded.package.zmij]
+opt-level = "s"
 
 [workspace]
 "#;
@@ -151,7 +191,7 @@ fn needed_members(archive: &[u8]) -> Result<Vec<&[u8]>> {
     let mut needed = Vec::new();
     let mut defined = HashSet::new();
     // Mach-O starts C names with an underscore.
-    let mut wanted: Vec<&[u8]> = vec![b"_main", b"main", b"_start"];
+    let mut wanted: Vec<&[u8]> = vec![b"_main", b"main", b"__wrap_main"];
     while let Some(name) = wanted.pop() {
         if defined.contains(name) {
             continue;
@@ -181,8 +221,4 @@ fn write_if_changed(path: &Path, text: &str) -> Result<()> {
         fs::write(path, text)?;
     }
     Ok(())
-}
-
-fn variable(name: &str) -> Result<OsString> {
-    env::var_os(name).ok_or_else(|| format!("Cargo did not set {name}").into())
 }

@@ -103,8 +103,10 @@ fn on_all_cores<T: Send, R: Send>(jobs: Vec<T>, work: impl Fn(T) -> R + Sync) ->
     let take = || queue.lock().ok()?.next();
     let drain = || -> Vec<_> { std::iter::from_fn(take).map(|(i, job)| (i, work(job))).collect() };
     let mut results = std::thread::scope(|scope| {
+        // A size of its own keeps `RUST_MIN_STACK` from having a say.
+        let thread = || std::thread::Builder::new().stack_size(8 << 20);
         // If the system refuses a thread, the others do its share.
-        let spawn = |_| std::thread::Builder::new().spawn_scoped(scope, drain).ok();
+        let spawn = |_| thread().spawn_scoped(scope, drain).ok();
         let helpers: Vec<_> = (1..threads).filter_map(spawn).collect();
         let mut results = drain();
         for helper in helpers {

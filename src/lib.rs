@@ -16,7 +16,7 @@
 //! codegen::Code ------------> explore, for listings and the HTML page
 //!   | codegen::write_object
 //! an object file
-//!   | link::link              with the language's part of the runtime
+//!   | link::link              into a template of the runtime
 //! an executable
 //! ```
 //!
@@ -36,6 +36,7 @@ mod link;
 mod opt;
 mod source;
 mod split;
+mod system;
 mod target;
 #[cfg(test)]
 mod testing;

@@ -17,7 +17,7 @@ pub struct Console {
 }
 
 impl Console {
-    /// Takes over standard input and output, SIGINT, SIGTERM and SIGHUP.
+    /// Takes over standard input and output, and the signals that end a process.
     ///
     /// # Safety
     /// From now on, no other thread may use a console or take those signals.
@@ -70,8 +70,11 @@ impl Console {
         self.stdout.flush();
     }
 
-    /// Flushes and ends the process.
+    /// Flushes and ends the process. If the input is a file, the next process gets the rest of it.
     pub fn exit(&mut self, status: u8) -> ! {
+        if let unread @ 1.. = self.reader().unread() {
+            platform::seek_by(libc::STDIN_FILENO, -(unread as isize));
+        }
         process::end(Ending::Status(status))
     }
 

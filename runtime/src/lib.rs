@@ -2,9 +2,9 @@
 //!
 //! **Internal to `tlc`.** Any release may change anything here.
 //!
-//! One source is built three ways: with the `freestanding` feature for the built-in linker, with
-//! `executable` for a C compiler driver, and with neither as the library through which `tli` reads
-//! and prints exactly as executables do.
+//! One source is built three ways: with the `executable` or `freestanding` feature into templates
+//! for the built-in linker, with `library` for a C compiler driver, and with no feature as the crate
+//! through which `tli` reads and prints exactly as executables do.
 
 #![no_std]
 #![doc(hidden)]
@@ -29,6 +29,7 @@ pub use console::Console;
 pub use input::{BUFFER_SIZE, InputError, MAX_WORD, Reader, Source};
 pub use message::{Message, RUN_TIME_ERROR};
 pub use number::{Number, NumberBuffer};
-pub use platform::Errno;
+pub use platform::{Errno, reserve_standard_streams};
+pub use process::signals::die_by;
 #[cfg(feature = "executable")]
 pub use process::start::arguments;

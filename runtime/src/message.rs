@@ -27,14 +27,21 @@ pub enum Message<'a> {
     IllegalInput,
 }
 
+/// Displays text without the padding that `str` offers, whose code would take 2 KB of an executable.
+pub(crate) fn plain(text: &str) -> impl fmt::Display {
+    fmt::from_fn(move |f| f.write_str(text))
+}
+
 impl fmt::Display for Message<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::SyntaxError { line } => write!(f, "Syntax error on line {line}."),
             Self::UndefinedVariable { name, line } => {
-                write!(f, "Undefined variable {name} at line {line}.")
+                write!(f, "Undefined variable {} at line {line}.", plain(name))
             }
-            Self::IllegalGoto { label, line } => write!(f, "Illegal goto {label} at line {line}."),
+            Self::IllegalGoto { label, line } => {
+                write!(f, "Illegal goto {} at line {line}.", plain(label))
+            }
             Self::FailedInput { line } => write!(f, "Failed input at line {line}."),
             Self::IllegalInput => f.write_str("Illegal or missing input"),
         }

@@ -5,6 +5,7 @@
 
 use core::{ptr, slice};
 
+use crate::message::plain;
 use crate::{Console, Message, Number};
 
 /// Text up to this length is copied by one move of this size.
@@ -50,7 +51,7 @@ pub(crate) unsafe fn undefined_variable(name: *const u8, len: usize, line: u64) 
     let (mut console, name) = unsafe { (Console::resume(), as_str(name, len)) };
     console.fail(
         &Message::UndefinedVariable { name, line },
-        format_args!("line {line}: no `let` or `input` has given `{name}` a value yet"),
+        format_args!("line {line}: no `let` or `input` has given `{}` a value yet", plain(name)),
     )
 }
 
@@ -59,7 +60,7 @@ pub(crate) unsafe fn illegal_goto(label: *const u8, len: usize, line: u64) -> ! 
     let (mut console, label) = unsafe { (Console::resume(), as_str(label, len)) };
     console.fail(
         &Message::IllegalGoto { label, line },
-        format_args!("line {line}: no line has the label `{label}`"),
+        format_args!("line {line}: no line has the label `{}`", plain(label)),
     )
 }
 

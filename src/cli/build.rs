@@ -148,9 +148,9 @@ impl Build {
             Emit::Clif => explore::plain(&compiled.listings.clif).into(),
             Emit::Asm => explore::under_source_lines(&compiled.listings.asm, &file.text).into(),
             Emit::Html => explore::page(&file.name(), &file.text, &compiled).into(),
-            Emit::Exe => self
-                .stages
-                .time("link", || self.pipeline.link(&compiled.object, self.debug))?,
+            Emit::Exe => {
+                self.stages.time("link", || self.pipeline.link(&compiled.object, self.debug))?
+            }
             _ => compiled.object,
         })
     }

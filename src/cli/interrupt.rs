@@ -8,7 +8,7 @@ use libc::{SIG_DFL, SIG_IGN, c_int, sighandler_t};
 use super::{Result, Stop};
 
 const SIGNALS: [c_int; 5] =
-    [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT, libc::SIGXFSZ];
+    [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT, libc::SIGXCPU];
 
 static DEFERRALS: Mutex<usize> = Mutex::new(0);
 static CAUGHT: AtomicI32 = AtomicI32::new(0);
@@ -49,19 +49,11 @@ pub(super) fn check() -> Result {
 }
 
 pub(super) fn die_of(signal: c_int) -> ! {
-    // SAFETY: neither call touches memory.
-    unsafe {
-        libc::signal(signal, SIG_DFL);
-        libc::raise(signal);
-    }
-    std::process::exit(128 + signal)
+    tlc_runtime::die_by(signal)
 }
 
 extern "C" fn note(signal: c_int) {
-    // The write that passed the limit on file sizes fails too, and that says more.
-    if signal != libc::SIGXFSZ {
-        CAUGHT.store(signal, Ordering::Relaxed);
-    }
+    CAUGHT.store(signal, Ordering::Relaxed);
 }
 
 /// A signal that the process was started to ignore, as by `nohup`, stays ignored.

@@ -11,6 +11,7 @@ use super::pipeline::{self, Pipeline};
 use super::source_file::Invocation;
 use super::stages::Stages;
 use super::{Result, Stop};
+use crate::system;
 use crate::target::Cpu;
 
 /// Build a program for this processor and run it
@@ -44,26 +45,8 @@ impl Run {
         }
         let executable =
             self.stages.time("link", || self.pipeline.link(&compiled.object, false))?;
-        #[cfg(target_os = "linux")]
-        become_program(&executable, &file.path, &self.invocation.arguments);
+        system::become_program(&executable, &file.path, &self.invocation.arguments);
         run_as_child(&executable, &file.path, &self.invocation.arguments)
-    }
-}
-
-/// Replaces this process, so that signals reach the program and no file is ever made.
-/// Returns only where the system forbids running memory.
-#[cfg(target_os = "linux")]
-fn become_program(executable: &[u8], name: &Path, arguments: &[OsString]) {
-    use std::io::Write;
-    use std::os::fd::AsRawFd;
-
-    use rustix::fs::{MemfdFlags, memfd_create};
-
-    if let Ok(mut memory) = memfd_create("program", MemfdFlags::CLOEXEC).map(std::fs::File::from)
-        && memory.write_all(executable).is_ok()
-    {
-        let path = format!("/proc/self/fd/{}", memory.as_raw_fd());
-        let _ = Command::new(path).arg0(name).args(arguments).exec();
     }
 }
 

@@ -11,6 +11,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::{Result, Stop};
 use crate::source::harmless;
+use crate::system;
 
 pub(super) const GOOD: Style = AnsiColor::Green.on_default();
 pub(super) const BAD: Style = AnsiColor::Red.on_default();
@@ -18,18 +19,20 @@ pub(super) const NOTICE: Style = AnsiColor::Yellow.on_default();
 
 /// Writes styled text to standard output.
 pub(super) fn print(text: &str) -> Result {
-    write_stdout(anstream::stdout().lock(), text.as_bytes())
+    let mut stdout = anstream::stdout().lock();
+    stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).map_err(failed_print)
 }
 
 pub(super) fn print_bytes(bytes: &[u8]) -> Result {
-    write_stdout(io::stdout().lock(), bytes)
+    let written = system::raw_stdout().and_then(|mut stdout| system::write_all(&mut stdout, bytes));
+    written.map_err(failed_print)
 }
 
-fn write_stdout(mut stdout: impl Write, bytes: &[u8]) -> Result {
-    stdout.write_all(bytes).and_then(|()| stdout.flush()).map_err(|cause| match cause.kind() {
+fn failed_print(cause: io::Error) -> Stop {
+    match cause.kind() {
         io::ErrorKind::BrokenPipe => Stop::Signal(libc::SIGPIPE),
         _ => Stop::Trouble(format!("cannot write to standard output: {}", describe(&cause))),
-    })
+    }
 }
 
 /// Writes styled text to standard error, whose own failure there is nowhere to tell of.

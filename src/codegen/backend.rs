@@ -2,7 +2,7 @@
 
 use super::Error;
 use crate::target::{Architecture, Cpu, Target};
-use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 
 pub(crate) struct Backend {
@@ -35,14 +35,13 @@ impl Backend {
             // Our own passes do this work, and Cranelift's would keep values alive across calls.
             ("opt_level", "none"),
             ("enable_verifier", switch(cfg!(debug_assertions))),
-            // On x86-64, nearby symbols are reached relative to the code even without this,
+            // Nearby symbols are reached relative to the code even without this,
             // and with it they would go through a table.
-            ("is_pic", switch(!is_x86)),
+            ("is_pic", "false"),
             ("enable_probestack", "true"),
             ("probestack_strategy", "inline"),
             ("preserve_frame_pointers", "true"),
             ("unwind_info", "false"),
-            ("machine_code_cfg_info", "true"),
         ] {
             flags.set(name, value).map_err(Error::from_back_end)?;
         }
@@ -50,6 +49,11 @@ impl Backend {
         let is_sse41 = |flag: &settings::Value| flag.name == "has_sse41";
         let has_blend = isa.isa_flags().iter().any(|f| is_sse41(f) && f.as_bool() == Some(true));
         Ok(Self { target, isa, optimise, has_floor: has_blend || !is_x86, has_blend })
+    }
+
+    /// For calls to and from the runtime. Windows' own convention returns no pair in registers.
+    pub(super) fn call_conv(&self) -> CallConv {
+        if self.is_x86() { CallConv::SystemV } else { self.isa.default_call_conv() }
     }
 
     pub(super) fn is_x86(&self) -> bool {

@@ -102,7 +102,7 @@ impl Translator<'_> {
             Ty::Bool => AbiParam::new(types::I8).uext(),
             ty => AbiParam::new(clif_type(ty)),
         };
-        let mut signature = clif::Signature::new(self.backend.isa.default_call_conv());
+        let mut signature = clif::Signature::new(self.backend.call_conv());
         signature.params.extend(call.callee.params.iter().map(parameter));
         signature.returns.extend(call.callee.results.iter().map(parameter));
         let symbol = Symbol::Runtime(call.callee.symbol);

@@ -1,13 +1,14 @@
 //! x86-64 machine code as text, each instruction with its source line.
 
-use super::Code;
+use super::{Code, Reference};
 use crate::ir::Listing;
 use iced_x86::{Decoder, DecoderOptions, Formatter, Instruction, IntelFormatter, Mnemonic, OpKind};
 use std::collections::{BTreeMap, BTreeSet};
 
-pub(super) fn list(code: &Code, block_starts: &[u32]) -> Listing {
-    let instructions = decode(&code.bytes, block_starts);
-    let labels: BTreeSet<_> = instructions.values().filter_map(jump_target).collect();
+pub(super) fn list(code: &Code) -> Listing {
+    let instructions = decode(code);
+    let labels: BTreeSet<_> =
+        instructions.values().filter_map(|it| jump_target(code, it)).collect();
     let mut formatter = IntelFormatter::new();
     let options = formatter.options_mut();
     options.set_space_after_operand_separator(true);
@@ -15,9 +16,7 @@ pub(super) fn list(code: &Code, block_starts: &[u32]) -> Listing {
     options.set_hex_suffix("");
     options.set_uppercase_hex(false);
     let mut rows = Vec::new();
-    // The padding that aligns the function's loops is no part of the program.
-    let is_padding = |(_, instruction): &(_, &Instruction)| instruction.mnemonic() == Mnemonic::Nop;
-    for (&offset, instruction) in instructions.iter().skip_while(is_padding) {
+    for (&offset, instruction) in &instructions {
         let span = code.lines.partition_point(|(span, _)| span.end <= offset);
         let line =
             code.lines.get(span).filter(|(span, _)| span.contains(&offset)).map_or(0, |s| s.1);
@@ -30,11 +29,13 @@ pub(super) fn list(code: &Code, block_starts: &[u32]) -> Listing {
 }
 
 /// Follows the flow of control, because jump tables and constants lie among the instructions.
-pub(super) fn decode(bytes: &[u8], block_starts: &[u32]) -> BTreeMap<u32, Instruction> {
+fn decode(code: &Code) -> BTreeMap<u32, Instruction> {
     let mut instructions = BTreeMap::new();
-    let mut pending = [&[0], block_starts].concat();
+    // A jump table's targets are among the edges of spans.
+    let edges = code.lines.iter().flat_map(|(span, _)| [span.start, span.end]);
+    let mut pending: Vec<_> = edges.filter(|&edge| edge < code.end()).collect();
     while let Some(offset) = pending.pop() {
-        let Some(rest) = bytes.get(offset as usize..) else { continue };
+        let Some(rest) = code.bytes.get(offset as usize..) else { continue };
         if instructions.contains_key(&offset) {
             continue;
         }
@@ -45,15 +46,21 @@ pub(super) fn decode(bytes: &[u8], block_starts: &[u32]) -> BTreeMap<u32, Instru
         if !matches!(instruction.mnemonic(), Mnemonic::Jmp | Mnemonic::Ret | Mnemonic::Ud2) {
             pending.push(instruction.next_ip32());
         }
-        pending.extend(jump_target(&instruction));
+        pending.extend(jump_target(code, &instruction));
         instructions.insert(offset, instruction);
     }
     instructions
 }
 
-fn jump_target(instruction: &Instruction) -> Option<u32> {
+/// Where a jump within the function leads.
+fn jump_target(code: &Code, instruction: &Instruction) -> Option<u32> {
     let jumps = instruction.op0_kind() == OpKind::NearBranch64;
-    (jumps && instruction.mnemonic() != Mnemonic::Call).then(|| instruction.near_branch64() as u32)
+    (jumps && reference_in(code, instruction).is_none()).then(|| instruction.near_branch64() as u32)
+}
+
+fn reference_in<'a>(code: &'a Code, instruction: &Instruction) -> Option<&'a Reference> {
+    let next = code.references.partition_point(|reference| reference.offset < instruction.ip32());
+    code.references.get(next).filter(|reference| reference.offset < instruction.next_ip32())
 }
 
 fn show(code: &Code, instruction: &Instruction, formatter: &mut IntelFormatter) -> String {
@@ -61,10 +68,9 @@ fn show(code: &Code, instruction: &Instruction, formatter: &mut IntelFormatter) 
     formatter.format_mnemonic(instruction, &mut mnemonic);
     let mut operands = String::new();
     formatter.format_all_operands(instruction, &mut operands);
-    let next = code.references.partition_point(|reference| reference.offset < instruction.ip32());
-    let reference = code.references.get(next).filter(|r| r.offset < instruction.next_ip32());
+    let reference = reference_in(code, instruction);
     let mut comment = String::new();
-    if let Some(target) = jump_target(instruction) {
+    if let Some(target) = jump_target(code, instruction) {
         operands = format!(".L{target:x}");
     } else if let (Some(open), Some(close)) = (operands.find('['), operands.find(']'))
         && instruction.is_ip_rel_memory_operand()
@@ -73,7 +79,7 @@ fn show(code: &Code, instruction: &Instruction, formatter: &mut IntelFormatter) 
         let name = reference.map_or(format!(".C{address:x}"), |r| r.symbol.to_string());
         operands.replace_range(open + 1..close, &format!("rip+{name}"));
         if reference.is_none() && operands.starts_with("xmm") {
-            comment = describe_constant(&code.bytes[address..]).unwrap_or_default();
+            comment = code.bytes.get(address..).and_then(describe_constant).unwrap_or_default();
         }
     } else if let Some(reference) = reference {
         operands = reference.symbol.to_string();

@@ -1,8 +1,9 @@
 //! Debug information: a line table, the functions, and the variables kept in the frame.
 
 use super::watch::Watched;
-use super::{Code, DebugSource, Error};
-use crate::ir::Ty;
+use super::{Code, DebugSource, Error, Symbol};
+use crate::ir::{Line, Ty};
+use cranelift_codegen::binemit::Reloc;
 use cranelift_module::{DataId, FuncId};
 use cranelift_object::ObjectProduct;
 use cranelift_object::object::{self, write::SymbolId};
@@ -38,10 +39,12 @@ pub(super) fn describe(
     for (symbol, (name, code, _)) in functions.iter().enumerate() {
         let (begin, length) = (Address::Symbol { symbol, addend: 0 }, code.bytes.len() as u64);
         ranges.push(gimli::write::Range::StartLength { begin, length });
-        let entry = unit.add(root, gimli::DW_TAG_subprogram, name);
+        // The program starts in the first function, which is the only one unless it is large.
+        // lldb looks for the source by the name `main`, and gdb starts there.
+        let entry =
+            unit.add(root, gimli::DW_TAG_subprogram, if symbol == 0 { "main" } else { name });
         unit.set(entry, gimli::DW_AT_low_pc, Value::Address(begin));
         unit.set(entry, gimli::DW_AT_high_pc, Value::Udata(length));
-        // The program starts in the first function, which is the only one unless it is large.
         if symbol == 0 {
             unit.set(entry, gimli::DW_AT_main_subprogram, Value::Flag(true));
             scope = if functions.len() == 1 { entry } else { root };
@@ -67,20 +70,29 @@ fn line_table(folder: &[u8], file: &[u8], functions: &[(&str, &Code, FuncId)]) -
     let mut table = LineProgram::new(ENCODING, encoding, folder, None, name.clone(), None);
     let file = table.add_file(name, table.default_directory(), None);
     for (symbol, (_, code, _)) in functions.iter().enumerate() {
-        let mut spans = code.lines.iter().filter(|(_, line)| *line != 0).peekable();
-        let Some((_, first_line)) = spans.peek() else { continue };
-        // A debugger takes the first row for the prologue, and stops at the second.
-        let mut rows = vec![(0, *first_line)];
-        for (span, line) in spans {
-            if rows.len() == 1 || rows.last().is_some_and(|row| row.1 != *line) {
-                rows.push((span.start, *line));
-            }
-        }
+        let spans = code.lines.iter().filter(|(_, line)| *line != 0);
+        let mut rows: Vec<_> = spans.map(|(span, line)| (span.start, *line)).collect();
+        let Some(&(_, first_line)) = rows.first() else { continue };
+        // At a jump to the next piece lldb may lose the frame, and would stop but for line 0.
+        let jumps = code.references.iter().filter(|it| matches!(it.symbol, Symbol::Piece(_)));
+        rows.extend(jumps.map(|jump| (jump.offset - u32::from(jump.kind != Reloc::Arm64Call), 0)));
+        rows.sort_unstable();
+        rows.dedup_by_key(|row| row.1);
         table.begin_sequence(Some(Address::Symbol { symbol, addend: 0 }));
-        for (offset, line) in rows {
+        let mut add_row = |offset: u32, line: Line, is_statement, prologue_end| {
             let row = table.row();
             (row.address_offset, row.file, row.line) = (offset.into(), file, line.into());
+            (row.is_statement, row.prologue_end) = (is_statement, prologue_end);
             table.generate_row();
+        };
+        // A step that enters a later piece must go on through its prologue. gdb does so for a row
+        // that is no statement, and ignores line 0; lldb does so for line 0.
+        add_row(0, first_line, symbol == 0, false);
+        if symbol > 0 {
+            add_row(0, 0, false, false);
+        }
+        for (index, (offset, line)) in rows.into_iter().enumerate() {
+            add_row(offset, line, line != 0, index == 0);
         }
         table.end_sequence(code.bytes.len() as u64);
     }

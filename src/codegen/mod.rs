@@ -60,11 +60,20 @@ struct Reference {
 pub(crate) struct Code {
     bytes: Vec<u8>,
     references: Vec<Reference>,
-    /// Sorted by offset.
+    /// Where the instructions lie, in order. Constants follow the last of them.
     lines: Vec<(Range<u32>, Line)>,
+    /// How far into a cache line it starts.
+    offset_in_line: u32,
     frame_bytes: u32,
     pub clif: Listing,
     pub asm: Listing,
+}
+
+impl Code {
+    /// Where the function's body ends. Past it lie only traps and constants.
+    fn end(&self) -> u32 {
+        self.lines.last().map_or(0, |(span, _)| span.end)
+    }
 }
 
 impl Backend {
@@ -81,11 +90,15 @@ impl Backend {
 
     fn assemble(
         &self,
-        input: clif::Function,
+        mut input: clif::Function,
         symbols: &[Symbol],
         list: bool,
     ) -> Result<Code, Error> {
         let clif = if list { list_clif(&input, symbols) } else { Listing::default() };
+        let is_tuned = self.optimise && self.is_x86();
+        if is_tuned {
+            fuse::mark_checked_operations(&mut input);
+        }
         let mut context = Context::for_function(input);
         context.set_disasm(list && !self.is_x86());
         if let Err(error) = context.compile(&*self.isa, &mut ControlPlane::default()) {
@@ -101,27 +114,30 @@ impl Backend {
             let (offset, kind, addend) = (reloc.offset, reloc.kind, reloc.addend);
             references.push(Reference { offset, kind, symbol, addend });
         }
-        let lines = compiled.buffer.get_srclocs_sorted().iter();
-        let lines = lines.map(|span| (span.start..span.end, line_of(span.loc))).collect();
-        let bytes = compiled.code_buffer().to_vec();
+        let spans = compiled.buffer.get_srclocs_sorted();
+        let lines = spans.iter().map(|span| (span.start..span.end, line_of(span.loc))).collect();
+        let (bytes, asm) = (compiled.code_buffer().to_vec(), Listing::default());
         let mut code =
-            Code { bytes, references, lines, frame_bytes: 0, clif, asm: Listing::default() };
-        let mut block_starts = compiled.bb_starts.clone();
-        if self.optimise && self.is_x86() {
-            fuse::overflow_branches(&mut code.bytes, &block_starts);
-            align::shift(&mut code, &mut block_starts, &compiled.bb_edges);
+            Code { bytes, references, lines, offset_in_line: 0, frame_bytes: 0, clif, asm };
+        if is_tuned {
+            let is_marked =
+                |location: SourceLoc| !location.is_default() && location.bits() & fuse::MARK != 0;
+            for span in spans.iter().filter(|span| is_marked(span.loc)) {
+                fuse::overflow_branch(&mut code.bytes, span.start..span.end);
+            }
+            code.offset_in_line = align::best_offset(&code.bytes[..code.end() as usize]);
         }
         if let Some(text) = &compiled.vcode {
             code.asm.rows = text.lines().map(|row| (0, row.into())).collect();
         } else if list {
-            code.asm = disassemble::list(&code, &block_starts);
+            code.asm = disassemble::list(&code);
         }
         Ok(code)
     }
 }
 
 fn line_of(location: SourceLoc) -> Line {
-    if location.is_default() { 0 } else { location.bits() }
+    if location.is_default() { 0 } else { location.bits() & !fuse::MARK }
 }
 
 /// Cranelift's own text, in which a row starts with its location: `@001f`.

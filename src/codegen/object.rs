@@ -7,12 +7,13 @@ use cranelift_module::{
     DataDescription, DataId, FuncId, Linkage, Module, ModuleError, ModuleReloc,
 };
 use cranelift_object::{ObjectBuilder, ObjectModule};
-
-/// The function that the runtime calls.
-const MAIN: &str = "tlrt_program";
+use tlc_runtime::calls::PROGRAM;
 
 /// The runtime copies short text with one move of this size, which must not run off the end.
 const TEXT_PADDING: usize = 32;
+
+/// x86-64's `int3`.
+const TRAP: u8 = 0xcc;
 
 pub(crate) fn write_object(
     backend: &Backend,
@@ -20,18 +21,25 @@ pub(crate) fn write_object(
     text: Vec<u8>,
     debug: Option<(&DebugSource, &[Watched])>,
 ) -> Result<Vec<u8>, Error> {
-    let dispatcher;
+    let starter;
     let mut functions = Vec::new();
     if let [only] = pieces {
-        functions.push((MAIN.to_string(), only));
+        functions.push((PROGRAM.to_string(), only));
     } else {
-        let (function, symbols) = translate::dispatcher(backend, pieces.len() as u32);
-        dispatcher = backend.assemble(function, &symbols, false)?;
+        let (function, symbols) = translate::starter(backend);
+        starter = backend.assemble(function, &symbols, false)?;
         functions.extend((0..).map(|number| Symbol::Piece(number).to_string()).zip(pieces));
-        functions.push((MAIN.to_string(), &dispatcher));
+        functions.push((PROGRAM.to_string(), &starter));
     }
     let (module, ids, frame) = define(backend, &functions, text).map_err(Error::from_back_end)?;
     let mut product = module.finish();
+    // The padding lies before a function, since debuggers expect it to start with its prologue.
+    for ((_, code), &id) in functions.iter().zip(&ids) {
+        let symbol = product.function_symbol(id);
+        let symbol = product.object.symbol_mut(symbol);
+        symbol.value += u64::from(code.offset_in_line);
+        symbol.size -= u64::from(code.offset_in_line);
+    }
     if let Some((source, watched)) = debug {
         let described = functions.iter().zip(ids).map(|((name, code), id)| (&name[..], *code, id));
         dwarf::describe(&mut product, source, &described.collect::<Vec<_>>(), frame, watched)?;
@@ -63,7 +71,7 @@ fn define(
     let signature = module.make_signature();
     let mut ids = Vec::new();
     for (name, _) in functions {
-        let linkage = if name == MAIN { Linkage::Export } else { Linkage::Local };
+        let linkage = if name == PROGRAM { Linkage::Export } else { Linkage::Local };
         ids.push(module.declare_function(name, linkage, &signature)?);
     }
     for ((_, code), &id) in functions.iter().zip(&ids) {
@@ -77,10 +85,16 @@ fn define(
                     module.declare_function(name, Linkage::Import, &signature)?.into()
                 }
             };
-            let (offset, kind, addend) = (reference.offset, reference.kind, reference.addend);
-            relocs.push(ModuleReloc { offset, kind, name, addend });
+            let offset = code.offset_in_line + reference.offset;
+            relocs.push(ModuleReloc {
+                offset,
+                kind: reference.kind,
+                name,
+                addend: reference.addend,
+            });
         }
-        module.define_function_bytes(id, CACHE_LINE.into(), &code.bytes, &relocs)?;
+        let bytes = [&vec![TRAP; code.offset_in_line as usize][..], &code.bytes].concat();
+        module.define_function_bytes(id, CACHE_LINE.into(), &bytes, &relocs)?;
     }
     Ok((module, ids, frame_id))
 }

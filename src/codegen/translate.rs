@@ -8,11 +8,9 @@ use crate::ir::{self, BlockId, Exit, Line, Op, Operand, Place, Ty, Var};
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::{self as clif, InstBuilder, InstructionData, MemFlagsData, Value};
 use cranelift_codegen::ir::{AbiParam, Signature, SourceLoc, types};
+use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
-
-/// A piece returns this at the program's end, and otherwise `piece << 32 | entry`.
-const FINISHED: i64 = -1;
 
 pub(super) struct Translator<'a> {
     pub backend: &'a Backend,
@@ -38,6 +36,8 @@ pub(super) fn translate(
 ) -> (clif::Function, Vec<Symbol>) {
     let mut function = clif::Function::new();
     function.signature = signature(backend, is_piece);
+    // Locations are kept relative to the first, and one less than that would mean none.
+    function.params.ensure_base_srcloc(SourceLoc::new(0));
     let mut context = FunctionBuilderContext::new();
     let mut builder = FunctionBuilder::new(&mut function, &mut context);
     let blocks: Vec<_> = source.blocks.iter().map(|_| builder.create_block()).collect();
@@ -64,41 +64,24 @@ pub(super) fn translate(
 }
 
 pub(super) fn signature(backend: &Backend, is_piece: bool) -> Signature {
-    let mut signature = Signature::new(backend.isa.default_call_conv());
-    if is_piece {
-        signature.params.push(AbiParam::new(types::I64));
-        signature.returns.push(AbiParam::new(types::I64));
+    if !is_piece {
+        return Signature::new(backend.call_conv());
     }
-    signature
+    // Pieces jump to one another, so a debugger sees one frame that goes on.
+    Signature { params: vec![AbiParam::new(types::I64)], ..Signature::new(CallConv::Tail) }
 }
 
-/// The main function of a large program: it calls whichever piece the last one named.
-pub(super) fn dispatcher(backend: &Backend, pieces: u32) -> (clif::Function, Vec<Symbol>) {
+/// The main function of a large program: it calls the first piece, and the last returns to it.
+pub(super) fn starter(backend: &Backend) -> (clif::Function, Vec<Symbol>) {
     let mut function = clif::Function::new();
     function.signature = signature(backend, false);
     let (mut context, mut symbols) = (FunctionBuilderContext::new(), Symbols::default());
     let mut builder = FunctionBuilder::new(&mut function, &mut context);
-    let [start, dispatch, end] = [(); 3].map(|()| builder.create_block());
-    let next = builder.append_block_param(dispatch, types::I64);
+    let start = builder.create_block();
     builder.switch_to_block(start);
-    let first = builder.ins().iconst(types::I64, 0);
-    builder.ins().jump(dispatch, &[first.into()]);
-
-    builder.switch_to_block(dispatch);
-    let entry = builder.ins().band_imm_u(next, i64::from(u32::MAX));
-    let piece = builder.ins().ushr_imm_u(next, 32);
-    let piece = builder.ins().ireduce(types::I32, piece);
-    let cases: Vec<_> = (0..pieces).map(|_| builder.create_block()).collect();
-    jump_through_table(&mut builder, piece, &cases, end);
-    for (number, &case) in (0..).zip(&cases) {
-        builder.switch_to_block(case);
-        let callee =
-            symbols.function(&mut builder, Symbol::Piece(number), signature(backend, true));
-        let call = builder.ins().call(callee, &[entry]);
-        let next = builder.inst_results(call)[0];
-        builder.ins().jump(dispatch, &[next.into()]);
-    }
-    builder.switch_to_block(end);
+    let first = symbols.function(&mut builder, Symbol::Piece(0), signature(backend, true));
+    let entry = builder.ins().iconst(types::I64, 0);
+    builder.ins().call(first, &[entry]);
     builder.ins().return_(&[]);
     builder.seal_all_blocks();
     builder.finalize(backend.isa.frontend_config());
@@ -212,10 +195,12 @@ impl Translator<'_> {
                 let index = self.builder.ins().ireduce(types::I32, index);
                 jump_through_table(&mut self.builder, index, &cases[..last], cases[last]);
             }
-            Exit::Return if self.entry_number.is_none() => _ = self.builder.ins().return_(&[]),
-            Exit::Return => self.return_to_dispatcher(FINISHED),
+            Exit::Return => _ = self.builder.ins().return_(&[]),
             Exit::Leave { piece, entry } => {
-                self.return_to_dispatcher(i64::from(*piece) << 32 | i64::from(*entry));
+                let (piece, signature) = (Symbol::Piece(*piece), signature(self.backend, true));
+                let piece = self.symbols.function(&mut self.builder, piece, signature);
+                let entry = self.builder.ins().iconst(types::I64, i64::from(*entry));
+                self.builder.ins().return_call(piece, &[entry]);
             }
             Exit::Unreachable => _ = self.builder.ins().trap(clif::TrapCode::unwrap_user(1)),
         }
@@ -227,11 +212,6 @@ impl Translator<'_> {
         let leaves = loops.innermost(from).is_some_and(|home| !loops.contains(home, to));
         let is_join = loops.cfg.preds(to).len() > 1;
         (goes_back, self.source[to].role.is_rare(), leaves, is_join, to)
-    }
-
-    fn return_to_dispatcher(&mut self, next: i64) {
-        let next = self.builder.ins().iconst(types::I64, next);
-        self.builder.ins().return_(&[next]);
     }
 
     /// The instruction that gives `value`.

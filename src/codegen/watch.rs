@@ -1,6 +1,6 @@
-//! Lets a debugger show source variables, by keeping a copy of each in the frame.
+//! Lets a debugger show and set source variables, by keeping each in the frame.
 
-use crate::ir::{Function, Inst, Op, Place, Ty, Watch};
+use crate::ir::{Expr, Function, Inst, Op, Place, Ty, Var, Watch};
 
 /// A source variable's place in the frame.
 pub(crate) struct Watched {
@@ -9,7 +9,7 @@ pub(crate) struct Watched {
     pub(super) parts: Vec<(&'static str, Ty, u32)>,
 }
 
-/// Follows every assignment to a watched variable with a store.
+/// Loads a watched variable before every use, and stores it after every assignment.
 pub(crate) fn mirror_watches(function: &mut Function, watches: &[Watch]) -> Vec<Watched> {
     let mut offsets = vec![None; function.vars.len()];
     let mut watched = Vec::new();
@@ -22,14 +22,21 @@ pub(crate) fn mirror_watches(function: &mut Function, watches: &[Watch]) -> Vec<
         }
         watched.push(Watched { name: watch.name.clone(), parts });
     }
-    for block in &mut function.blocks {
+    let place_of = |var: Var| offsets[var.index()].map(Place::fixed);
+    let Function { blocks, vars, .. } = function;
+    for block in blocks {
+        let load = |var: Var, line| {
+            let op = Op::Assign(var, Expr::Load(vars[var.index()].ty, place_of(var)?));
+            Some(Inst { op, line })
+        };
         for inst in std::mem::take(&mut block.insts) {
             let (line, written) = (inst.line, inst.op.writes().to_vec());
+            inst.op.for_each_read(|var| block.insts.extend(load(var, line)));
             block.insts.push(inst);
-            block.insts.extend(written.into_iter().filter_map(|var| {
-                Some(Inst { op: Op::Store(Place::fixed(offsets[var.index()]?), var.into()), line })
-            }));
+            let store = |var: Var| Some(Inst { op: Op::Store(place_of(var)?, var.into()), line });
+            block.insts.extend(written.into_iter().filter_map(store));
         }
+        block.insts.extend(block.exit.read().and_then(|var| load(var, block.exit_line)));
     }
     watched
 }

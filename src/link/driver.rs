@@ -6,9 +6,9 @@ use std::{fs, iter, path};
 
 use super::Error;
 
-/// Flags that drop unused code, and that drop the symbol table.
+/// Flags that drop unused code and name the way in, and that drop the symbol table.
 const COLLECT_GARBAGE: &str =
-    if cfg!(target_vendor = "apple") { "-Wl,-dead_strip" } else { "-Wl,--gc-sections" };
+    if cfg!(target_vendor = "apple") { "-Wl,-dead_strip" } else { "-Wl,--gc-sections,--wrap=main" };
 const STRIP: &str = if cfg!(target_vendor = "apple") { "-Wl,-S,-x" } else { "-s" };
 
 pub(super) fn link(

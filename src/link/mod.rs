@@ -1,44 +1,37 @@
 //! From an object file to an executable, by joining it to the runtime that `build.rs` embeds.
 
-mod builtin;
 mod driver;
+mod elf;
+mod elf_rules;
+mod program;
+mod relocation;
+mod template;
 
 use std::ffi::OsString;
 use std::process::ExitStatus;
 use std::{fmt, io};
 
-/// The object files of the runtime.
-struct Objects {
-    /// Empty on hosts other than x86-64 Linux.
-    freestanding: &'static [&'static [u8]],
-    hosted: &'static [&'static [u8]],
+use cranelift_object::object::BinaryFormat;
+
+use program::Program;
+use template::{Malformed, Template};
+
+struct Embedded {
+    /// From the smallest to the largest.
+    templates: &'static [&'static [u8]],
+    /// The object files of the whole runtime.
+    library: &'static [&'static [u8]],
 }
 
-fn objects() -> Objects {
-    macro_rules! embed {
-        ($name:literal) => {
-            include_bytes!(concat!(env!("OUT_DIR"), "/", $name))
-        };
-    }
-    include!(concat!(env!("OUT_DIR"), "/runtimes.rs"))
-}
+static EMBEDDED: Embedded = include!(concat!(env!("OUT_DIR"), "/runtimes.rs"));
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Linker {
-    /// Links in memory, to a static executable.
+    /// Joins the program to a template, in memory.
+    #[default]
     Builtin,
     /// Runs this C compiler driver, which links against libc.
     Driver(OsString),
-}
-
-impl Default for Linker {
-    fn default() -> Self {
-        if cfg!(all(target_os = "linux", target_arch = "x86_64")) {
-            Self::Builtin
-        } else {
-            Self::Driver("cc".into())
-        }
-    }
 }
 
 /// Returns the executable's bytes. Its symbol table goes or stays with the debug information.
@@ -47,19 +40,32 @@ pub(crate) fn link(
     linker: &Linker,
     keep_debug_info: bool,
 ) -> Result<Vec<u8>, Error> {
-    let Objects { freestanding, hosted } = objects();
     match linker {
-        Linker::Builtin if freestanding.is_empty() => Err(Error::UnsupportedHost),
-        Linker::Builtin => builtin::link(object, freestanding, keep_debug_info)
-            .map_err(|cause| Error::Builtin(cause.to_string())),
-        Linker::Driver(driver) => driver::link(driver, object, hosted, keep_debug_info),
+        Linker::Builtin => {
+            join(object, EMBEDDED.templates, keep_debug_info).map_err(Error::Builtin)
+        }
+        Linker::Driver(driver) => driver::link(driver, object, EMBEDDED.library, keep_debug_info),
     }
+}
+
+/// Takes the first template that has all of the program's calls.
+fn join(object: &[u8], templates: &[&[u8]], keep_debug_info: bool) -> Result<Vec<u8>, Malformed> {
+    let program = Program::read(object)?;
+    for bytes in templates {
+        let template = Template::read(bytes)?;
+        if program.fits(&template) {
+            return match program.format() {
+                BinaryFormat::Elf => elf::join(&template, &program, keep_debug_info),
+                _ => Err("it writes only ELF files; use `--linker cc`".into()),
+            };
+        }
+    }
+    Err("no template has all of the program's calls".into())
 }
 
 #[derive(Debug)]
 pub(crate) enum Error {
-    UnsupportedHost,
-    Builtin(String),
+    Builtin(Malformed),
     TemporaryFiles(io::Error),
     CannotRun { driver: OsString, cause: io::Error },
     Failed { driver: OsString, status: ExitStatus, output: String },
@@ -69,10 +75,7 @@ pub(crate) enum Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::UnsupportedHost => {
-                f.write_str("the built-in linker is for x86-64 Linux only; use `--linker cc`")
-            }
-            Self::Builtin(cause) => write!(f, "the built-in linker failed: {}", cause.trim_end()),
+            Self::Builtin(cause) => write!(f, "the built-in linker failed: {cause}"),
             Self::TemporaryFiles(cause) => {
                 write!(f, "cannot write the linker's temporary files: {cause}")
             }

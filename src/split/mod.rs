@@ -1,6 +1,6 @@
 //! Cuts a large program into pieces of bounded size, so that build time stays linear.
 //!
-//! Each piece is a function that starts at a numbered entry and ends by naming the next piece.
+//! Each piece is a function that starts at a numbered entry and ends by jumping to the next piece.
 //! Neither our passes nor Cranelift ever see a huge function. A small program stays whole.
 
 mod shared;
@@ -44,7 +44,10 @@ fn split_long_blocks(function: &mut Function) {
         if block.insts.len() > USUAL_PIECE {
             let mut insts = std::mem::take(&mut block.insts).into_iter();
             while insts.len() > USUAL_PIECE {
-                let insts = insts.by_ref().take(USUAL_PIECE).collect();
+                // A debugger would stop twice at a line that lies in two pieces.
+                let mut ahead = insts.as_slice()[USUAL_PIECE - 1..].windows(2).take(USUAL_PIECE);
+                let rest_of_line = ahead.position(|two| two[0].line != two[1].line).unwrap_or(0);
+                let insts = insts.by_ref().take(USUAL_PIECE + rest_of_line).collect();
                 let exit = Exit::Jump(BlockId(blocks.len() as u32 + 1));
                 blocks.push(Block { insts, line: block.line, ..Block::empty(exit, block.role) });
             }
@@ -97,12 +100,19 @@ fn group_blocks<'a>(function: &Function, order: &'a [BlockId]) -> Vec<&'a [Block
     }
     (1..harm.len()).for_each(|cut| harm[cut] += harm[cut - 1]);
 
+    let cuts_a_line = |cut: usize| {
+        let Some(&next) = order.get(cut) else { return false };
+        let (before, after) = (&function[order[cut - 1]], &function[next]);
+        let line = after.insts.first().map_or(after.exit_line, |inst| inst.line);
+        line == before.exit_line || before.insts.last().is_some_and(|inst| inst.line == line)
+    };
+
     let (mut groups, mut start) = (Vec::new(), 0);
     while start < order.len() {
         let size = |cut: usize| size_before[cut] - size_before[start];
         let cuts = (start + 1..=order.len()).skip_while(|&cut| size(cut) < USUAL_PIECE);
         let cuts = cuts.take_while(|&cut| size(cut - 1) < USUAL_PIECE + LARGEST_WHOLE);
-        let end = cuts.min_by_key(|&cut| harm[cut]).unwrap_or(order.len());
+        let end = cuts.min_by_key(|&cut| (harm[cut], cuts_a_line(cut))).unwrap_or(order.len());
         groups.push(&order[start..end]);
         start = end;
     }

@@ -11,8 +11,9 @@ fn a_small_executable_is_static_and_needs_no_tools_or_temporary_folder() {
         let mut tlc = folder.command(TLC);
         tlc.env_clear().env("PATH", "").env("TMPDIR", folder.path("missing"));
         Ran::of(tlc.args(["prog.txt", "--dialect", dialect])).expect(0);
+        // That leaves 20 KB for the code of a small program.
         let executable = folder.bytes("prog");
-        assert!(executable.len() <= 64_000, "{dialect}: {} bytes", executable.len());
+        assert!(executable.len() <= 44_000, "{dialect}: {} bytes", executable.len());
         assert!(!needs_a_loader(&executable));
         Ran::with_input(folder.command(folder.path("prog")).env_clear(), "1").prints("n?\n0.25\n");
     }
@@ -57,4 +58,22 @@ fn needs_a_loader(elf: &[u8]) -> bool {
     segments
         .take(header.e_phnum.into())
         .any(|entry| entry.starts_with(&libc::PT_INTERP.to_ne_bytes()))
+}
+
+#[test]
+#[ignore = "needs elfutils and binutils"]
+fn other_tools_are_content_with_every_kind_of_executable() {
+    let folder = Folder::with_program("print 7\n");
+    folder.write("large.txt", "let x = 7\n".to_owned() + &"print x\n".repeat(3000));
+    folder.write("prog.while", "x := 7;");
+    folder.write("prog.ski", "printski(7);");
+    for source in ["prog.txt", "large.txt", "prog.while", "prog.ski"] {
+        for options in [&[][..], &["--dialect", "python"], &["-g"], &["-g", "-O0"]] {
+            folder.tlc(&[&[source, "-o", "out"], options].concat()).expect(0);
+            let lint = Ran::of(folder.command("eu-elflint").args(["--strict", "out"]));
+            assert_eq!(lint.stdout, "No errors\n", "{source} {options:?}");
+            assert_eq!(Ran::of(folder.command("strip").arg("out")).expect(0).stderr, "");
+            folder.run("out").expect(0).prints("7");
+        }
+    }
 }

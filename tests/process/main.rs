@@ -2,6 +2,7 @@
 
 #![cfg(target_os = "linux")]
 
+mod inherited;
 mod input;
 mod linking;
 mod output;

@@ -2,7 +2,7 @@ use std::os::unix::process::ExitStatusExt;
 
 use crate::subject::*;
 
-const ENDINGS: [i32; 3] = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP];
+const ENDINGS: [i32; 5] = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGALRM, libc::SIGUSR1];
 
 const PRINT_THEN_SPIN: &str = "print \"ready\"\ninput x\nprint \"held\", x\nspin: if 1 goto spin\n";
 

@@ -50,17 +50,26 @@ impl Subject {
 
     pub fn command_ignoring(&self, ignored: Option<i32>) -> Command {
         let mut command = Command::new(&self.0[0]);
-        command.args(&self.0[1..]);
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        reset_signals(&mut command, ignored);
+        reset_signals(piped(command.args(&self.0[1..])), ignored);
         command
     }
+
+    /// Runs a line of `sh` in which `"$@"` is the program.
+    pub fn in_shell(&self, line: &str) -> Command {
+        let mut command = Command::new("sh");
+        reset_signals(piped(command.args(["-c", line, "sh"]).args(&self.0)), None);
+        command
+    }
+}
+
+pub fn piped(command: &mut Command) -> &mut Command {
+    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped())
 }
 
 /// Whatever the tests inherited, the child ignores no ending signal but `ignored`.
 pub fn reset_signals(command: &mut Command, ignored: Option<i32>) {
     let set_dispositions = move || {
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGPIPE] {
+        for signal in 1..32 {
             let action = if ignored == Some(signal) { libc::SIG_IGN } else { libc::SIG_DFL };
             // SAFETY: neither action runs any code.
             unsafe { libc::signal(signal, action) };

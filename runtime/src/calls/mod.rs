@@ -2,13 +2,18 @@
 //!
 //! A row gives the compiler a [`Callee`], and an executable the symbol `tlrt_NAME`, which passes
 //! its arguments on to the function that the row names. So a row that is wrong does not compile.
+//! Rows come in groups, and `build.rs` says which groups each template holds.
 
 mod signature;
+pub mod template;
 
 pub use signature::{Callee, Effect, Scalar};
 use signature::{Parameter, Results};
 
 use crate::machine::abi::Tagged;
+
+/// The function that a compiled program defines.
+pub const PROGRAM: &str = "tlrt_program";
 
 macro_rules! table {
     ($($group:ident in $module:path {$(
@@ -28,18 +33,32 @@ macro_rules! table {
         )*)*
 
         $(#[cfg(feature = "executable")]
-        mod $group {
+        pub mod $group {
             #[allow(unused_imports, reason = "only some rows name a type")]
             use super::*;
             use $module as functions;
             $(
-                #[unsafe(export_name = concat!("tlrt_", stringify!($name)))]
+                #[cfg_attr(feature = "library", unsafe(export_name = concat!("tlrt_", stringify!($name))))]
                 #[allow(unused_unsafe, reason = "only some of the functions are unsafe")]
                 unsafe extern "C" fn $name($($param: $ty),*) $(-> $result)? {
                     // SAFETY: compiled code keeps the contract of the function's module.
                     unsafe { functions::$name($($param),*) }
                 }
             )*
+
+            /// Data, not code. It is generic so that only a template that names it has it.
+            #[unsafe(naked)]
+            pub extern "C" fn directory<T>() {
+                core::arch::naked_asm!(
+                    $(
+                        concat!(".long {", stringify!($name), "} - ."),
+                        concat!(".asciz \"tlrt_", stringify!($name), "\""),
+                        ".balign 4, 0",
+                    )*
+                    ".long 0",
+                    $($name = sym $name,)*
+                )
+            }
         })*
     };
 }

@@ -70,6 +70,11 @@ impl<'buffer, S: Source> Reader<'buffer, S> {
         self.read_short().map_or_else(|| self.read_any(), Ok)
     }
 
+    /// How many bytes have been taken from the source, but not used.
+    pub(crate) fn unread(&self) -> usize {
+        self.end - self.start
+    }
+
     /// The fast path: a short decimal that is already in the buffer.
     #[inline]
     pub(crate) fn read_short<N: Number>(&mut self) -> Option<N> {

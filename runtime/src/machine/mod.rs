@@ -17,7 +17,6 @@ use core::fmt::{self, Write};
 pub use arguments::{HELP, continues_name, parse_argument, starting_state, starts_name};
 use dashu_int::IBig;
 
-use crate::process::{self, TROUBLE};
 use crate::usage::refuse;
 use crate::{Console, RUN_TIME_ERROR};
 
@@ -103,11 +102,10 @@ pub fn ensure_room(depth: usize) {
     }
 }
 
-/// Ends the process without allocating. Any thread may call it.
+/// Ends the process without allocating. Any thread may call it while none prints.
 #[cold]
 pub fn out_of_memory(bytes: usize) -> ! {
-    process::report(format_args!("out of memory: the system refused {bytes} more bytes"));
-    crate::platform::exit(TROUBLE)
+    refuse(format_args!("out of memory: the system refused {bytes} more bytes"))
 }
 
 /// The line that shows a stack, whose values come top first.

@@ -102,6 +102,32 @@ pub(crate) fn set_disposition(signal: c_int, disposition: Disposition) {
     signal_action(signal, Some(&action));
 }
 
+pub(crate) fn unblock(signals: &[c_int]) {
+    let set = signals.iter().fold(0_u64, |set, signal| set | 1 << (signal - 1));
+    let arguments = [libc::SIG_UNBLOCK as usize, &raw const set as usize, 0, size_of_val(&set)];
+    // SAFETY: the call reads one set.
+    let _ = unsafe { syscall(libc::SYS_rt_sigprocmask, arguments) };
+}
+
+pub(super) fn is_open(fd: c_int) -> bool {
+    // SAFETY: no memory is involved.
+    unsafe { syscall(libc::SYS_fcntl, [fd as usize, libc::F_GETFD as usize]) }.is_ok()
+}
+
+pub(crate) fn seek_by(fd: c_int, distance: isize) {
+    // SAFETY: no memory is involved.
+    let _ = unsafe {
+        syscall(libc::SYS_lseek, [fd as usize, distance as usize, libc::SEEK_CUR as usize])
+    };
+}
+
+/// # Safety
+/// `name` suits `option`.
+pub(super) unsafe fn control_name(option: c_int, name: *mut u8) {
+    // SAFETY: the caller promises it.
+    let _ = unsafe { syscall(libc::SYS_prctl, [option as usize, name as usize]) };
+}
+
 pub(crate) fn raise(signal: c_int) {
     // SAFETY: no memory is involved.
     let _ = unsafe {

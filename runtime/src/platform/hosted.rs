@@ -5,8 +5,10 @@ use core::{mem, ptr};
 
 use super::{Disposition, Errno};
 
+/// The driver is told of the other name, which leaves `main` to the program in a debugger.
 #[cfg(feature = "executable")]
-#[unsafe(no_mangle)]
+#[cfg_attr(all(feature = "library", target_os = "linux"), unsafe(export_name = "__wrap_main"))]
+#[cfg_attr(not(all(feature = "library", target_os = "linux")), unsafe(no_mangle))]
 unsafe extern "C" fn main(_count: c_int, arguments: *const *const core::ffi::c_char) -> c_int {
     // SAFETY: libc calls this once, with the process's arguments.
     unsafe { crate::process::start::run(arguments) }
@@ -54,6 +56,33 @@ pub(crate) fn set_disposition(signal: c_int, disposition: Disposition) {
         action.sa_flags = libc::SA_NODEFER;
         libc::sigaction(signal, &action, ptr::null_mut());
     }
+}
+
+pub(crate) fn unblock(signals: &[c_int]) {
+    // SAFETY: zeros are an empty set.
+    unsafe {
+        let mut set = mem::zeroed();
+        signals.iter().for_each(|&signal| _ = libc::sigaddset(&mut set, signal));
+        libc::sigprocmask(libc::SIG_UNBLOCK, &set, ptr::null_mut());
+    }
+}
+
+pub(super) fn is_open(fd: c_int) -> bool {
+    // SAFETY: no memory is involved.
+    unsafe { libc::fcntl(fd, libc::F_GETFD) != -1 }
+}
+
+pub(crate) fn seek_by(fd: c_int, distance: isize) {
+    // SAFETY: no memory is involved.
+    unsafe { libc::lseek(fd, distance as libc::off_t, libc::SEEK_CUR) };
+}
+
+/// # Safety
+/// `name` suits `option`.
+#[cfg(all(target_os = "linux", feature = "executable"))]
+pub(super) unsafe fn control_name(option: c_int, name: *mut u8) {
+    // SAFETY: the caller promises it.
+    unsafe { libc::prctl(option, name) };
 }
 
 pub(crate) fn raise(signal: c_int) {

@@ -56,6 +56,31 @@ impl fmt::Display for Errno {
     }
 }
 
+/// Fills the place of a closed standard stream, which the next file to be opened would take.
+/// Its stand-in is open the wrong way round, so that using it still fails.
+pub fn reserve_standard_streams() {
+    for (fd, flags) in [(0, libc::O_WRONLY), (1, libc::O_RDONLY), (2, libc::O_RDONLY)] {
+        if !is_open(fd) && devices::open(c"/dev/null", flags).is_err() {
+            let _ = devices::open(c"/", libc::O_RDONLY);
+        }
+    }
+}
+
+/// Linux names a process after its file, which under `tlc run` is the number of a descriptor.
+#[cfg(all(target_os = "linux", feature = "executable"))]
+pub(crate) fn take_name(path: &core::ffi::CStr) {
+    let mut name = [0_u8; 16];
+    // SAFETY: the first call fills in 16 bytes, and the second reads up to a zero.
+    unsafe {
+        control_name(libc::PR_GET_NAME, name.as_mut_ptr());
+        if name.iter().all(|&byte| byte == 0 || byte.is_ascii_digit()) {
+            let folder = path.to_bytes().iter().rposition(|&byte| byte == b'/');
+            let start = path.as_ptr().add(folder.map_or(0, |slash| slash + 1));
+            control_name(libc::PR_SET_NAME, start.cast_mut().cast());
+        }
+    }
+}
+
 /// Reads at least one byte, unless at the end, however often the call is interrupted.
 pub(crate) fn read_some(fd: c_int, buffer: &mut [u8]) -> Result<usize, Errno> {
     persist(fd, libc::POLLIN, || read(fd, buffer))

@@ -17,18 +17,21 @@ const GRACE_SECONDS: u32 = 2;
 static PENDING: AtomicI32 = AtomicI32::new(0);
 static DEFERRING: AtomicBool = AtomicBool::new(false);
 
-/// Catches the signals that ask a process to end, but for those it was told to ignore.
-pub(crate) fn install() {
-    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
-        catch(signal);
-    }
-}
+/// The signals that ask a process to end: a user's, a timer's, and that of a soft limit on time.
+const ENDING: [c_int; 10] = {
+    use libc::*;
+    [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM, SIGPROF, SIGXCPU]
+};
 
-#[inline]
-pub(crate) fn catch(signal: c_int) {
-    if !platform::is_ignored(signal) {
+/// Catches those signals, but for any that the process was told to ignore.
+pub(crate) fn install() {
+    for signal in ENDING.into_iter().filter(|&signal| !platform::is_ignored(signal)) {
         platform::set_disposition(signal, Disposition::Call(on_signal));
     }
+    // Then a write past the limit on file sizes fails, like one to a full disk.
+    platform::set_disposition(libc::SIGXFSZ, Disposition::Ignore);
+    // A parent that blocks a signal means to shield itself, and its children inherit that by chance.
+    platform::unblock(&ENDING);
 }
 
 extern "C" fn on_signal(signal: c_int) {
@@ -81,9 +84,10 @@ pub(crate) fn pending() -> Option<c_int> {
     Some(PENDING.load(Relaxed)).filter(|&signal| signal != 0)
 }
 
-pub(super) fn die_by(signal: c_int) -> ! {
+pub fn die_by(signal: c_int) -> ! {
     platform::set_disposition(signal, Disposition::Default);
+    platform::unblock(&[signal]);
     platform::raise(signal);
-    // The signal is blocked, or this is process 1. Exit as a shell would report it.
+    // This is process 1. Exit as a shell would report it.
     platform::exit(128 + signal as u8)
 }

@@ -51,10 +51,8 @@ impl Robot {
         assert!(!IS_RUNNING.load(SeqCst));
         process::last_act::set(finish);
         let options = Options::parse(console, arguments);
-        // These must not end the process on the spot, with the motors running.
+        // This must not end the process on the spot, with the motors running.
         platform::set_disposition(libc::SIGPIPE, Disposition::Ignore);
-        platform::set_disposition(libc::SIGXFSZ, Disposition::Ignore);
-        signals::catch(libc::SIGQUIT);
         let body = match options.port {
             Some(path) => {
                 Body::Real(Driver::connect(path).unwrap_or_else(|fault| lose_port(path, fault)))

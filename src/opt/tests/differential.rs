@@ -3,8 +3,8 @@
 use super::generate::Generator;
 use crate::compile::{Options, compile};
 use crate::lang::{Dialect, Outcome};
-use crate::target::Cpu;
 use crate::link::{Linker, link};
+use crate::target::Cpu;
 use crate::testing::{interpret, lower};
 use std::collections::BTreeMap;
 use std::io::{ErrorKind, Read, Seek, Write};
