@@ -44,13 +44,15 @@ fn main() -> Result<()> {
     };
 
     let folder = wrapper.build(&template_recipe()?)?;
+    let suffix = if env::var_os("CARGO_CFG_WINDOWS").is_some() { "exe" } else { "" };
     for (name, _) in TEMPLATES {
-        embed(&mut code, name, &fs::read(folder.join(name))?)?;
+        embed(&mut code, name, &fs::read(folder.join(name).with_extension(suffix))?)?;
     }
     code.push_str("], library: &[");
     let flags = "-Crelocation-model=pic".into();
     let folder = wrapper.build(&Recipe { feature: "library", products: "--lib", flags })?;
-    let archive = fs::read(folder.join("libtlrt.a"))?;
+    let archive =
+        fs::read(folder.join("libtlrt.a")).or_else(|_| fs::read(folder.join("tlrt.lib")))?;
     for (index, object) in needed_members(&archive)?.into_iter().enumerate() {
         embed(&mut code, &format!("library-{index}.o"), object)?;
     }
@@ -61,6 +63,12 @@ fn template_recipe() -> Result<Recipe> {
     // `src/link/elf.rs` needs the build ID's headers. Code and constants share pages, to save room.
     const ELF: &str = "-Clink-arg=-Wl,--build-id,-z,noseparate-code";
     const NO_LIBC: &str = "-Clink-arg=-nostdlib -Clink-arg=-Wl,--no-eh-frame-hdr";
+    // `src/link/macho.rs` needs a segment for the code, and a signature to replace.
+    const MACH_O: &str = "-Cstrip=symbols -Clink-arg=-Wl,-segprot,__TLC,rx,rx,-adhoc_codesign";
+    const VISUAL_C: &str = "-Cstrip=symbols -Clink-arg=/ENTRY:tlrt_start -Clink-arg=/NODEFAULTLIB \
+                            -Clink-arg=/SUBSYSTEM:CONSOLE -Clink-arg=/DEBUG:NONE";
+    const MINGW: &str = "-Cstrip=symbols -Clink-arg=-nostartfiles \
+                         -Clink-arg=-Wl,--entry,tlrt_start,--no-insert-timestamp";
     let [system, arch, abi] =
         ["OS", "ARCH", "ENV"].map(|part| env::var(format!("CARGO_CFG_TARGET_{part}")));
     let (feature, flags) = match (&*system?, &*arch?, &*abi?) {
@@ -69,7 +77,11 @@ fn template_recipe() -> Result<Recipe> {
             let no_start = if abi == "musl" { "-Clink-self-contained=no" } else { "" };
             ("freestanding", format!("{ELF} {alone} {NO_LIBC} {no_start}"))
         }
-        _ => ("executable", ELF.into()),
+        ("linux", ..) => ("executable", ELF.into()),
+        ("macos", ..) => ("executable", MACH_O.into()),
+        ("windows", "x86_64", "msvc") => ("executable", VISUAL_C.into()),
+        ("windows", "x86_64", _) => ("executable", MINGW.into()),
+        (system, arch, _) => return Err(format!("tlc has no runtime for {arch} {system}").into()),
     };
     Ok(Recipe { feature, products: "--bins", flags })
 }
@@ -201,7 +213,9 @@ fn needed_members(archive: &[u8]) -> Result<Vec<&[u8]>> {
         let (data, file) = unused.remove(index);
         defined.extend(definitions(&file));
         let imports = file.symbols().filter(ObjectSymbol::is_undefined);
-        wanted.extend(imports.filter_map(|symbol| symbol.name_bytes().ok()));
+        // What Windows provides, the driver has import libraries for.
+        let names = imports.filter_map(|symbol| symbol.name_bytes().ok());
+        wanted.extend(names.filter(|name| !name.starts_with(b"__imp_")));
         needed.push(data);
     }
     if needed.is_empty() {

@@ -4,7 +4,7 @@ use crate::codegen::{self, Backend, DebugSource};
 use crate::ir::{self, Listing, verify};
 use crate::opt::{self, Remark};
 use crate::split;
-use crate::target::{Cpu, Target};
+use crate::target::{Cpu, Platform, Target};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
@@ -12,6 +12,7 @@ use std::time::Instant;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
     pub optimise: bool,
+    pub platform: Platform,
     pub cpu: Cpu,
     /// The file that DWARF should name; `None` for no debug information.
     pub debug: Option<DebugSource>,
@@ -47,7 +48,7 @@ pub(crate) fn compile(
 ) -> Result<Compiled, codegen::Error> {
     let ir::Program { mut main, text, watches } = program;
     verify::debug_check(&main, "lowering");
-    let backend = Backend::new(Target::host(options.cpu), options.optimise)?;
+    let backend = Backend::new(Target::new(options.platform, options.cpu), options.optimise)?;
     let (mut watched, started) = (Vec::new(), Instant::now());
     if options.optimise {
         opt::prepare(&mut main);

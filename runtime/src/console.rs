@@ -73,7 +73,7 @@ impl Console {
     /// Flushes and ends the process. If the input is a file, the next process gets the rest of it.
     pub fn exit(&mut self, status: u8) -> ! {
         if let unread @ 1.. = self.reader().unread() {
-            platform::seek_by(libc::STDIN_FILENO, -(unread as isize));
+            platform::give_back(platform::stdin(), unread);
         }
         process::end(Ending::Status(status))
     }
@@ -102,6 +102,6 @@ impl Source for Stdin {
     fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Errno> {
         // SAFETY: only a console reads standard input, and it is not printing meanwhile.
         unsafe { Stdout::new() }.flush();
-        platform::read_some(libc::STDIN_FILENO, buffer)
+        platform::read_some(platform::stdin(), buffer)
     }
 }

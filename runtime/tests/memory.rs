@@ -2,7 +2,7 @@
 
 #![cfg(all(target_os = "linux", target_arch = "x86_64", target_env = "gnu"))]
 
-#[path = "../src/platform/memory.rs"]
+#[path = "../src/platform/unix/memory.rs"]
 mod memory;
 
 use std::array;

@@ -1,19 +1,23 @@
 //! `tlc FILE`
 
-use std::fs::File;
+use std::env::consts::EXE_EXTENSION;
+use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read};
 use std::path::{self, Path, PathBuf};
 
 use clap::ValueHint;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::diagnostics::DiagnosticOptions;
-use super::output::{self, Mode};
+use super::output;
 use super::pipeline::{self, Pipeline};
 use super::source_file::{LanguageOptions, SourceFile};
 use super::stages::Stages;
 use super::{Result, Stop, terminal};
 use crate::codegen::DebugSource;
-use crate::target::Cpu;
+use crate::link::Linker;
+use crate::system::{self, Mode};
+use crate::target::{Cpu, Platform};
 use crate::{compile, explore, lang, source};
 
 #[derive(clap::Args)]
@@ -34,7 +38,13 @@ pub(super) struct Build {
     /// Write the assembly listing, FILE.s
     #[arg(short = 'S')]
     listing_file: bool,
-    /// Add debug information, for gdb
+    /// The system and processor to write for; an executable can be only for this machine's
+    #[arg(long, value_name = "TRIPLE", value_parser = platform_parser())]
+    target: Option<Platform>,
+    /// Link with this template, from a tlc for the target, to test what cannot run here
+    #[arg(long, hide = true, requires = "target")]
+    template: Option<PathBuf>,
+    /// Add debug information, for gdb and lldb
     #[arg(short = 'g')]
     debug: bool,
     /// Say what became of each loop
@@ -70,6 +80,11 @@ enum Emit {
     Exe,
 }
 
+fn platform_parser() -> impl TypedValueParser<Value = Platform> {
+    let triples = PossibleValuesParser::new(Platform::TRIPLES.map(|row| row.0));
+    triples.map(|triple| Platform::named(&triple).expect("a possible value"))
+}
+
 impl Build {
     pub fn execute(mut self) -> Result {
         if self.object_file || self.listing_file {
@@ -80,6 +95,17 @@ impl Build {
 
     fn build(&self) -> Result {
         let path = self.file.as_deref().expect("required without a subcommand");
+        if let Some(foreign) = self.target.filter(|&target| target != Platform::HOST)
+            && self.emit == Emit::Exe
+            && self.template.is_none()
+        {
+            return Err(Stop::Trouble(format!(
+                "this tlc holds the runtime for {} only, so it cannot build an executable for {}; \
+                 use `--emit asm` or `--emit obj`, or a tlc for that system",
+                Platform::HOST.triple(),
+                foreign.triple()
+            )));
+        }
         let file = self.stages.time("read", || SourceFile::open(path, &self.language))?;
         let destination = self.destination(&file)?;
         let bytes = self.product(&file)?;
@@ -97,6 +123,7 @@ impl Build {
     fn destination(&self, file: &SourceFile) -> Result<Option<PathBuf>> {
         let refusal = |reason: String| Err(Stop::Trouble(reason + "; name another with -o"));
         let path = match (&self.output, self.emit) {
+            (Some(path), Emit::Exe) if path != Path::new("-") => system::executable_named(path),
             (Some(path), _) if path != Path::new("-") => path.clone(),
             (Some(_), Emit::Exe | Emit::Obj) if io::stdout().is_terminal() => {
                 return refusal("the output is binary, and would go to the terminal".into());
@@ -107,13 +134,13 @@ impl Build {
             (None, _) if !file.is_on_disk || file.path.starts_with("/dev") => {
                 return Err(Stop::Trouble("the source is no file; name the output with -o".into()));
             }
-            (None, Emit::Exe) => file.path.with_extension(""),
+            (None, Emit::Exe) => file.path.with_extension(EXE_EXTENSION),
             (None, Emit::Obj) => file.path.with_extension("o"),
             (None, _) => file.path.with_extension("s"),
             (Some(_), _) => return Ok(None),
         };
         let name = terminal::name_of(&path);
-        if file.is_on_disk && output::is_same_file(&path, &file.path) {
+        if file.is_on_disk && system::is_same_file(&path, &file.path) {
             return refusal(format!("the output `{name}` would replace the source"));
         }
         // As with `tlc prog.txt.txt`, or `tlc -o *.txt`.
@@ -135,6 +162,7 @@ impl Build {
             _ => {}
         }
         let options = compile::Options {
+            platform: self.target.unwrap_or_default(),
             debug: self.debug.then(|| debug_source(&file.path)).transpose()?,
             listings: !matches!(self.emit, Emit::Obj | Emit::Exe),
             ..self.pipeline.options(Cpu::default())
@@ -148,11 +176,15 @@ impl Build {
             Emit::Clif => explore::plain(&compiled.listings.clif).into(),
             Emit::Asm => explore::under_source_lines(&compiled.listings.asm, &file.text).into(),
             Emit::Html => explore::page(&file.name(), &file.text, &compiled).into(),
-            Emit::Exe => {
-                self.stages.time("link", || self.pipeline.link(&compiled.object, self.debug))?
-            }
+            Emit::Exe => self.stages.time("link", || self.link(&compiled.object))?,
             _ => compiled.object,
         })
+    }
+
+    fn link(&self, object: &[u8]) -> Result<Vec<u8>> {
+        let Some(path) = &self.template else { return self.pipeline.link(object, self.debug) };
+        let template = fs::read(path).map_err(|cause| Stop::cannot("read", path, &cause))?;
+        pipeline::link_with(&Linker::Template(template), object, self.debug)
     }
 }
 
@@ -167,7 +199,7 @@ fn start_of_text(path: &Path) -> Option<String> {
 
 /// As with `tlc t1.txt -o t1.out`. An earlier executable or listing of that name may go.
 fn spare_expected_output(path: &Path, file: &SourceFile, product: &[u8]) -> Result {
-    let is_expected = || output::is_same_file(path, &file.path.with_extension("out"));
+    let is_expected = || system::is_same_file(path, &file.path.with_extension("out"));
     // A listing starts with a word of its own or, as the syntax tree does, with a padded number.
     let is_earlier_listing = |old: &str| {
         let first_word = old.split_inclusive(char::is_whitespace).next();

@@ -8,13 +8,14 @@ use clap::ValueHint;
 use indicatif::ProgressBar;
 
 use super::command_line::spelling_of;
-use super::output::{self, Mode};
+use super::output;
 use super::source_file::{LanguageOptions, SourceFile};
 use super::terminal::{self, BAD, GOOD};
 use super::trial::{Comparison, Job, Limits, Trial};
 use super::{Result, Stop};
 use crate::lang::{Dialect, LANGUAGES, Language, Outcome, Sample, Scope};
 use crate::source::excerpt;
+use crate::system::{self, Mode};
 
 /// A program that takes the interpreter more steps is passed over.
 const FUEL: u64 = 5000;
@@ -212,7 +213,7 @@ impl Fuzz {
 /// The words as a shell would need them.
 fn join(words: &[impl AsRef<OsStr>]) -> String {
     let words: Vec<_> = words.iter().map(|word| word.as_ref().to_string_lossy()).collect();
-    shlex::try_join(words.iter().map(AsRef::as_ref)).unwrap_or_default()
+    words.iter().map(|word| system::quote_word(word)).collect::<Vec<_>>().join(" ")
 }
 
 fn describe(Find { sample, comparison }: &Find) -> String {

@@ -7,7 +7,6 @@ mod compare;
 mod diagnostics;
 mod fuzz;
 mod interpret;
-mod interrupt;
 mod manual;
 mod memory;
 mod output;
@@ -24,6 +23,8 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
+
+use crate::system;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -88,7 +89,7 @@ enum Stop {
     /// Something outside the program is wrong, as a sentence for the user.
     Trouble(String),
     /// The process should die of this signal, now that it has tidied up.
-    Signal(libc::c_int),
+    Signal(system::Signal),
 }
 
 type Result<T = ()> = std::result::Result<T, Stop>;
@@ -105,6 +106,17 @@ impl Stop {
     }
 }
 
+impl From<system::FileError> for Stop {
+    fn from(error: system::FileError) -> Self {
+        Stop::cannot(error.verb, &error.path, &error.cause)
+    }
+}
+
+/// Fails if a signal is waiting for a deferral to end.
+fn check_signals() -> Result {
+    system::pending_signal().map_or(Ok(()), |signal| Err(Stop::Signal(signal)))
+}
+
 fn finish(result: Result) -> ExitCode {
     match result {
         Ok(()) => ExitCode::SUCCESS,
@@ -113,6 +125,6 @@ fn finish(result: Result) -> ExitCode {
             terminal::report_error(&message);
             Stop::TROUBLE_STATUS.into()
         }
-        Err(Stop::Signal(signal)) => interrupt::die_of(signal),
+        Err(Stop::Signal(signal)) => system::die_by(signal),
     }
 }

@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 use clap::ValueHint;
 
 use super::command_line::spelling_of;
-use super::interrupt::Deferral;
 use super::source_file::SourceFile;
 use super::stages::Stages;
 use super::{Result, Stop, terminal};
@@ -14,6 +13,7 @@ use crate::compile::{self, Compiled};
 use crate::ir;
 use crate::lang::Program;
 use crate::link::{self, Linker};
+use crate::system;
 use crate::target::Cpu;
 
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ pub(super) struct Pipeline {
     /// The oldest processor to run on; also -march=CPU [default: x86-64 for a file, native for a run]
     #[arg(long, value_enum)]
     cpu: Option<Cpu>,
-    /// Link through this C compiler, such as `cc`, against libc
+    /// Link through this C compiler, such as `cc`, against libc; `builtin` needs none
     #[arg(long, value_name = "CC", value_hint = ValueHint::CommandName)]
     linker: Option<OsString>,
 }
@@ -43,13 +43,18 @@ impl Pipeline {
         cpu.chain(self.level.iter().map(|level| format!("-O{level}"))).collect()
     }
 
-    pub fn link(&self, object: &[u8], keep_debug_info: bool) -> Result<Vec<u8>> {
-        let linker = self.linker.clone().map_or_else(Linker::default, Linker::Driver);
-        // A driver works in a temporary folder.
-        let _deferral = Deferral::new();
-        link::link(object, &linker, keep_debug_info)
-            .map_err(|error| Stop::Trouble(error.to_string()))
+    fn linker(&self) -> Linker {
+        let driver = self.linker.clone().or_else(system::default_linker);
+        driver.filter(|name| name != "builtin").map_or(Linker::Builtin, Linker::Driver)
     }
+
+    pub fn link(&self, object: &[u8], keep_debug_info: bool) -> Result<Vec<u8>> {
+        link_with(&self.linker(), object, keep_debug_info)
+    }
+}
+
+pub(super) fn link_with(linker: &Linker, object: &[u8], keep_debug_info: bool) -> Result<Vec<u8>> {
+    link::link(object, linker, keep_debug_info).map_err(|error| Stop::Trouble(error.to_string()))
 }
 
 /// Compiles without a word.

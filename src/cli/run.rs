@@ -1,17 +1,15 @@
 //! `tlc run`
 
 use std::ffi::OsString;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
 use std::process::Command;
 
 use super::diagnostics::DiagnosticOptions;
-use super::output::{Mode, Scratch};
 use super::pipeline::{self, Pipeline};
 use super::source_file::Invocation;
 use super::stages::Stages;
 use super::{Result, Stop};
-use crate::system;
+use crate::system::{self, Mode, Scratch};
 use crate::target::Cpu;
 
 /// Build a program for this processor and run it
@@ -45,17 +43,17 @@ impl Run {
         }
         let executable =
             self.stages.time("link", || self.pipeline.link(&compiled.object, false))?;
-        system::become_program(&executable, &file.path, &self.invocation.arguments);
-        run_as_child(&executable, &file.path, &self.invocation.arguments)
+        let arguments = &self.invocation.arguments;
+        if let Some((path, _memory)) = system::runnable_memory(&executable) {
+            system::become_program(Command::new(path).args(arguments), &file.path);
+        }
+        run_as_child(&executable, &file.path, arguments)
     }
 }
 
 fn run_as_child(executable: &[u8], name: &Path, arguments: &[OsString]) -> Result {
     let scratch = Scratch::new()?;
     let path = scratch.write("program", executable, Mode::Executable)?;
-    let child = Command::new(&path).arg0(name).args(arguments).spawn();
-    drop(scratch);
-    let status = child.and_then(|mut child| child.wait());
-    let status = status.map_err(|cause| Stop::cannot("run", &path, &cause))?;
-    Err(status.signal().map_or(Stop::Status(status.code().unwrap_or(0) as u8), Stop::Signal))
+    let status = system::run_as_child(Command::new(&path).args(arguments), name, scratch);
+    system::exit_like(status.map_err(|cause| Stop::cannot("run", &path, &cause))?)
 }

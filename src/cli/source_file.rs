@@ -3,17 +3,16 @@
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io;
-use std::os::fd::AsFd;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::diagnostics::{DiagnosticOptions, ErrorFormat};
-use super::{Result, Stop, output, terminal};
+use super::{Result, Stop, terminal};
 use crate::lang::{self, Dialect, LANGUAGES, Language, Program};
 use crate::source;
+use crate::system;
 
 #[derive(clap::Args)]
 pub(super) struct LanguageOptions {
@@ -60,20 +59,18 @@ impl Invocation {
 
     /// Also as the value in `--option=value`.
     fn names_source(&self, word: &OsStr) -> bool {
-        let attached = word.as_bytes().strip_prefix(b"--");
+        let attached = word.as_encoded_bytes().strip_prefix(b"--");
         let value = attached.and_then(|rest| rest.splitn(2, |&byte| byte == b'=').nth(1));
-        let path = value.map_or(word, OsStr::from_bytes);
-        self.file.is_file() && output::is_same_file(path.as_ref(), &self.file)
+        // SAFETY: the bytes are the rest of an `OsStr` after an ASCII character.
+        let path =
+            value.map_or(word, |value| unsafe { OsStr::from_encoded_bytes_unchecked(value) });
+        self.file.is_file() && system::is_same_file(path.as_ref(), &self.file)
     }
 }
 
 /// The path `-` is standard input.
 pub(super) fn open_or_stdin(path: &Path) -> io::Result<File> {
-    if path == "-" {
-        Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
-    } else {
-        File::open(path)
-    }
+    if path == "-" { system::stdin() } else { File::open(path) }
 }
 
 pub(super) struct SourceFile {

@@ -24,13 +24,12 @@ pub(super) fn print(text: &str) -> Result {
 }
 
 pub(super) fn print_bytes(bytes: &[u8]) -> Result {
-    let written = system::raw_stdout().and_then(|mut stdout| system::write_all(&mut stdout, bytes));
-    written.map_err(failed_print)
+    system::print(bytes).map_err(failed_print)
 }
 
 fn failed_print(cause: io::Error) -> Stop {
     match cause.kind() {
-        io::ErrorKind::BrokenPipe => Stop::Signal(libc::SIGPIPE),
+        io::ErrorKind::BrokenPipe => Stop::Signal(system::BROKEN_PIPE),
         _ => Stop::Trouble(format!("cannot write to standard output: {}", describe(&cause))),
     }
 }

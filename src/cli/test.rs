@@ -13,13 +13,14 @@ use anstream::adapter::strip_str;
 use clap::ValueHint;
 use serde_json::json;
 
-use super::output::{self, Mode};
+use super::output;
 use super::source_file::{LanguageOptions, SourceFile};
 use super::terminal::{self, BAD, GOOD};
 use super::trial::{self, Ending, Engine, Fault, Job, Run, Strictness, Trial};
 use super::{Result, Stop};
 use crate::lang::{self, LANGUAGES};
 use crate::source;
+use crate::system::{self, Mode};
 
 /// Run each program in a folder that has a .out file beside it, with its .in and .args files if any
 #[derive(clap::Args)]
@@ -198,7 +199,7 @@ fn arguments_of(file: &SourceFile) -> Result<Vec<OsString>> {
     }
     let text = fs::File::open(&path).and_then(source::read_text);
     let text = text.map_err(|cause| Stop::cannot("read", &path, &cause))?;
-    let cause = match shlex::split(&text) {
+    let cause = match system::split_words(&text) {
         None => "has a quote that is not closed",
         Some(words) if !words.is_empty() && file.language.usage().is_none() => {
             "gives arguments to a program that takes none"
@@ -211,7 +212,7 @@ fn arguments_of(file: &SourceFile) -> Result<Vec<OsString>> {
 fn bless(file: &SourceFile, run: &Run) -> Result<Option<Fault>> {
     let path = file.path.with_extension("out");
     let fault = Fault::of(run).or_else(|| Fault::of_silent_failure(run));
-    if output::is_same_file(&path, &file.path) {
+    if system::is_same_file(&path, &file.path) {
         return Err(Stop::Trouble(format!("`{}` is the program itself", terminal::name_of(&path))));
     } else if fault.is_none() {
         output::write(&path, &run.stdout, Mode::Plain)?;

@@ -264,10 +264,15 @@ impl Translator<'_> {
         Some(self.narrow(ty, result))
     }
 
-    /// Cranelift's `select` of floats is a branch, so floats are blended through a mask.
+    /// On x86, Cranelift's `select` of floats is a branch, so they are blended through a mask.
+    fn has_float_select(&self, ty: Ty) -> bool {
+        ty.is_float() && !self.backend.is_x86()
+    }
+
     fn select(&mut self, ty: Ty, test: Value, yes: Value, no: Value) -> Value {
         match ty {
             Ty::Bool | Ty::I64 => self.builder.ins().select(test, yes, no),
+            _ if self.has_float_select(ty) => self.builder.ins().select(test, yes, no),
             Ty::Mask4 | Ty::Mask2 => self.builder.ins().bitselect(test, yes, no),
             Ty::F32x4 | Ty::F64x2 if self.backend.has_blend => {
                 let [yes, no] = [yes, no].map(|v| self.bitcast(clif_type(ty.truth()), v));

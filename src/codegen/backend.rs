@@ -1,8 +1,8 @@
 //! The processor to build for, and every Cranelift setting.
 
 use super::Error;
-use crate::target::{Architecture, Cpu, Target};
-use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
+use crate::target::{Architecture, Cpu, Platform, Target};
+use cranelift_codegen::isa::{self, CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 
 pub(crate) struct Backend {
@@ -17,8 +17,16 @@ pub(crate) struct Backend {
 impl Backend {
     pub fn new(target: Target, optimise: bool) -> Result<Self, Error> {
         let (cpu, is_x86) = (target.cpu, target.architecture == Architecture::X86_64);
-        let mut isa = cranelift_native::builder_with_options(cpu == Cpu::Native)
-            .map_err(Error::from_back_end)?;
+        let triple = target.platform().triple();
+        if cpu == Cpu::Native && target.architecture != Platform::HOST.architecture {
+            return Err(Error(format!("`--cpu native` is this machine's, which is no {triple}")));
+        } else if !is_x86 && !matches!(cpu, Cpu::Any | Cpu::Native) {
+            return Err(Error(format!("the `--cpu` levels of x86-64 do not apply to {triple}")));
+        }
+        let mut isa = isa::lookup_by_name(triple).map_err(Error::from_back_end)?;
+        if cpu == Cpu::Native {
+            cranelift_native::infer_native_flags(&mut isa).map_err(Error::from_back_end)?;
+        }
         // Cranelift's own presets for v3 and v4 leave out AVX.
         let features: &[&str] = match cpu {
             Cpu::Any | Cpu::Baseline | Cpu::Native => &[],
@@ -27,7 +35,7 @@ impl Backend {
             Cpu::V4 => &["x86-64-v4", "has_avx", "has_avx512f"],
         };
         for name in features {
-            isa.enable(name).map_err(|_| Error(format!("--cpu {name} needs an x86-64 host")))?;
+            isa.enable(name).map_err(Error::from_back_end)?;
         }
         let switch = |on: bool| if on { "true" } else { "false" };
         let mut flags = settings::builder();

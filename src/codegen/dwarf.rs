@@ -22,7 +22,9 @@ pub(super) fn describe(
     watched: &[Watched],
 ) -> Result<(), Error> {
     if product.object.format() != object::BinaryFormat::Elf {
-        return Err(Error("-g needs a host that uses ELF files".into()));
+        return Err(Error(
+            "-g is only for Linux; `--emit asm` and `--emit html` show each line's code".into(),
+        ));
     }
     // gimli knows a symbol by its index here: the functions, then the frame.
     let mut symbols: Vec<_> = functions.iter().map(|f| product.function_symbol(f.2)).collect();

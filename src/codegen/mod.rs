@@ -1,16 +1,16 @@
 //! From IR, through Cranelift, to an object file.
 
-mod align;
+mod aarch64;
 mod arithmetic;
 mod backend;
 mod calls;
-mod disassemble;
 mod dwarf;
-mod fuse;
 mod integer;
+mod listing;
 mod object;
 mod translate;
 mod watch;
+mod x86_64;
 
 pub(crate) use backend::Backend;
 pub(crate) use object::write_object;
@@ -22,6 +22,7 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{self as clif, ExternalName, SourceLoc};
 use cranelift_codegen::{Context, FinalizedRelocTarget};
 use std::ops::Range;
+use x86_64::{align, fuse};
 
 /// Where a debugger finds the source.
 #[derive(Clone, Debug)]
@@ -100,7 +101,6 @@ impl Backend {
             fuse::mark_checked_operations(&mut input);
         }
         let mut context = Context::for_function(input);
-        context.set_disasm(list && !self.is_x86());
         if let Err(error) = context.compile(&*self.isa, &mut ControlPlane::default()) {
             return Err(Error::from_back_end(format_args!("{:?}", error.inner)));
         }
@@ -127,10 +127,10 @@ impl Backend {
             }
             code.offset_in_line = align::best_offset(&code.bytes[..code.end() as usize]);
         }
-        if let Some(text) = &compiled.vcode {
-            code.asm.rows = text.lines().map(|row| (0, row.into())).collect();
+        if list && self.is_x86() {
+            code.asm = listing::list(&code, x86_64::disassemble::decoder(&code));
         } else if list {
-            code.asm = disassemble::list(&code);
+            code.asm = listing::list(&code, aarch64::disassemble::decoder(&code));
         }
         Ok(code)
     }

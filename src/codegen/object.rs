@@ -1,7 +1,7 @@
 //! Gathers compiled functions and their data into an object file.
 
-use super::align::CACHE_LINE;
 use super::watch::Watched;
+use super::x86_64::align::CACHE_LINE;
 use super::{Backend, Code, DebugSource, Error, Symbol, dwarf, translate};
 use cranelift_module::{
     DataDescription, DataId, FuncId, Linkage, Module, ModuleError, ModuleReloc,

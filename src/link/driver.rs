@@ -2,14 +2,11 @@
 
 use std::ffi::OsStr;
 use std::process::{Command, Stdio};
-use std::{fs, iter, path};
+use std::{env, fs, iter};
 
 use super::Error;
-
-/// Flags that drop unused code and name the way in, and that drop the symbol table.
-const COLLECT_GARBAGE: &str =
-    if cfg!(target_vendor = "apple") { "-Wl,-dead_strip" } else { "-Wl,--gc-sections,--wrap=main" };
-const STRIP: &str = if cfg!(target_vendor = "apple") { "-Wl,-S,-x" } else { "-s" };
+use crate::system::{Mode, Scratch};
+use crate::target::{Platform, System};
 
 pub(super) fn link(
     driver: &OsStr,
@@ -17,24 +14,19 @@ pub(super) fn link(
     runtime: &[&[u8]],
     keep_debug_info: bool,
 ) -> Result<Vec<u8>, Error> {
-    let temporary = tempfile::Builder::new()
-        .prefix("tlc-link-")
-        .permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700))
-        .tempdir()
-        .map_err(Error::TemporaryFiles)?;
-    // No absolute path can be taken for an option or a response file.
-    let folder = path::absolute(temporary.path()).map_err(Error::TemporaryFiles)?;
-    let executable = folder.join("program");
-
+    let scratch = Scratch::new().map_err(|error| Error::TemporaryFiles(error.cause))?;
+    let executable = scratch.path("program").with_extension(env::consts::EXE_EXTENSION);
+    // Flags that drop unused code and name the way in, and that drop the symbol table.
+    let (flags, strip) = match Platform::HOST.system {
+        System::Linux => ("-Wl,--gc-sections,--wrap=main", "-s"),
+        System::MacOs => ("-Wl,-dead_strip", "-Wl,-S,-x"),
+        System::Windows => ("-Wl,--gc-sections", "-s"),
+    };
     let mut command = Command::new(driver);
-    command.arg("-o").arg(&executable).arg(COLLECT_GARBAGE);
-    if !keep_debug_info {
-        command.arg(STRIP);
-    }
+    command.arg("-o").arg(&executable).arg(flags).args((!keep_debug_info).then_some(strip));
     for (index, bytes) in iter::once(&object).chain(runtime).enumerate() {
-        let path = folder.join(format!("{index}.o"));
-        fs::write(&path, bytes).map_err(Error::TemporaryFiles)?;
-        command.arg(path);
+        let path = scratch.write(&format!("{index}.o"), bytes, Mode::Plain);
+        command.arg(path.map_err(|error| Error::TemporaryFiles(error.cause))?);
     }
 
     let driver = driver.to_owned();

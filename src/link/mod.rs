@@ -3,8 +3,11 @@
 mod driver;
 mod elf;
 mod elf_rules;
+mod macho;
+mod pe;
 mod program;
 mod relocation;
+mod signature;
 mod template;
 
 use std::ffi::OsString;
@@ -30,6 +33,8 @@ pub(crate) enum Linker {
     /// Joins the program to a template, in memory.
     #[default]
     Builtin,
+    /// The same with a template from a tlc for another system, to test it where that cannot run.
+    Template(Vec<u8>),
     /// Runs this C compiler driver, which links against libc.
     Driver(OsString),
 }
@@ -44,6 +49,7 @@ pub(crate) fn link(
         Linker::Builtin => {
             join(object, EMBEDDED.templates, keep_debug_info).map_err(Error::Builtin)
         }
+        Linker::Template(bytes) => join(object, &[bytes], keep_debug_info).map_err(Error::Builtin),
         Linker::Driver(driver) => driver::link(driver, object, EMBEDDED.library, keep_debug_info),
     }
 }
@@ -56,7 +62,8 @@ fn join(object: &[u8], templates: &[&[u8]], keep_debug_info: bool) -> Result<Vec
         if program.fits(&template) {
             return match program.format() {
                 BinaryFormat::Elf => elf::join(&template, &program, keep_debug_info),
-                _ => Err("it writes only ELF files; use `--linker cc`".into()),
+                BinaryFormat::MachO => macho::join(&template, &program),
+                _ => pe::join(&template, &program),
             };
         }
     }

@@ -59,7 +59,7 @@ impl<'a> Program<'a> {
                 SectionKind::Text | SectionKind::ReadOnlyData => (Part::Code, &mut code_bytes),
                 SectionKind::UninitializedData => (Part::Frame, &mut frame_bytes),
                 _ if section.name()?.starts_with(".debug_") => (Part::Debug, &mut 0),
-                SectionKind::Metadata => continue,
+                SectionKind::Metadata | SectionKind::Linker => continue,
                 _ => return Err(format!("no place for the section {}", section.name()?).into()),
             };
             let start = end.next_multiple_of(section.align().max(1));

@@ -1,5 +1,17 @@
-//! What tlc needs of the operating system beyond Rust's standard library.
+//! What tlc needs of the operating system beyond Rust's standard library. Each system's file
+//! provides all that is named here.
 
-mod unix;
+mod files;
+mod interrupt;
+#[cfg_attr(windows, path = "windows.rs")]
+#[cfg_attr(not(windows), path = "unix.rs")]
+mod os;
 
-pub(crate) use unix::*;
+pub(crate) use files::{FileError, Mode, Scratch, replace, write_into};
+
+pub(crate) use os::{
+    BROKEN_PIPE, become_program, default_linker, executable_named, exit_like, is_same_file,
+    is_stdout, named_descriptor, pending_signal, print, quote_word, run_as_child, runnable_memory,
+    split_words, stdin,
+};
+pub(crate) use tlc_runtime::{Signal, die_by};

@@ -1,10 +1,8 @@
 //! The machine to build for, as a value that is passed down. Nothing else asks about the host.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Architecture {
-    X86_64,
-    Aarch64,
-}
+mod platform;
+
+pub(crate) use platform::{Architecture, Platform, System};
 
 /// The oldest processor that the code must run on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -27,15 +25,16 @@ pub(crate) enum Cpu {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Target {
     pub architecture: Architecture,
+    pub system: System,
     pub cpu: Cpu,
 }
 
 impl Target {
-    pub fn host(cpu: Cpu) -> Self {
-        let is_arm = cfg!(target_arch = "aarch64");
-        Self {
-            architecture: if is_arm { Architecture::Aarch64 } else { Architecture::X86_64 },
-            cpu,
-        }
+    pub fn new(Platform { architecture, system }: Platform, cpu: Cpu) -> Self {
+        Self { architecture, system, cpu }
+    }
+
+    pub fn platform(self) -> Platform {
+        Platform { architecture: self.architecture, system: self.system }
     }
 }

@@ -12,6 +12,7 @@ mod machine_code;
 mod student;
 #[path = "../support/mod.rs"]
 mod support;
+mod targets;
 mod terminal;
 mod test;
 

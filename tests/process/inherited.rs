@@ -69,6 +69,17 @@ fn a_log_never_takes_the_place_of_a_closed_stream() {
 }
 
 #[test]
+fn a_log_is_added_to_a_descriptor() {
+    let folder = Folder::empty();
+    folder.write("prog.ski", "driveski 100;\n");
+    folder.write("log", "before\n");
+    shell(&folder, "\"$1\" prog.ski --log /dev/stderr 2>>log").expect(0);
+    shell(&folder, "\"$0\" run prog.ski --log /dev/fd/7 7>>log").expect(0);
+    let log = folder.read("log");
+    assert!(log.starts_with("before\n{") && log.lines().count() == 3, "{log}");
+}
+
+#[test]
 fn a_soft_limit_on_time_loses_no_output() {
     each_way("print \"kept\"\nspin: if 1 goto spin\n", |subject| {
         let mut limited = subject.in_shell("ulimit -c 0; ulimit -S -t 1; exec \"$@\"");

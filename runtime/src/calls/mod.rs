@@ -16,9 +16,14 @@ use crate::machine::abi::Tagged;
 pub const PROGRAM: &str = "tlrt_program";
 
 macro_rules! table {
-    ($($group:ident in $module:path {$(
+    (extern $abi:literal; $($group:ident in $module:path {$(
         $CALLEE:ident: $effect:ident = $name:ident($($param:ident: $ty:ty),*) $(-> $result:ty)?;
     )*})*) => {
+        #[cfg(feature = "executable")]
+        unsafe extern $abi {
+            pub(crate) fn tlrt_program();
+        }
+
         $($(
             pub static $CALLEE: Callee = {
                 type Call = fn() $(-> $result)?;
@@ -40,7 +45,7 @@ macro_rules! table {
             $(
                 #[cfg_attr(feature = "library", unsafe(export_name = concat!("tlrt_", stringify!($name))))]
                 #[allow(unused_unsafe, reason = "only some of the functions are unsafe")]
-                unsafe extern "C" fn $name($($param: $ty),*) $(-> $result)? {
+                unsafe extern $abi fn $name($($param: $ty),*) $(-> $result)? {
                     // SAFETY: compiled code keeps the contract of the function's module.
                     unsafe { functions::$name($($param),*) }
                 }
@@ -63,7 +68,17 @@ macro_rules! table {
     };
 }
 
-table! {
+/// Windows' own convention returns no pair in registers, so x86-64 has one on every system.
+macro_rules! calls {
+    ($($rows:tt)*) => {
+        #[cfg(target_arch = "x86_64")]
+        table!(extern "sysv64"; $($rows)*);
+        #[cfg(not(target_arch = "x86_64"))]
+        table!(extern "C"; $($rows)*);
+    };
+}
+
+calls! {
     tl in crate::tl {
         PRINT_TEXT: Prints = print_text(text: *const u8, len: usize);
         UNDEFINED_VARIABLE: Fails = undefined_variable(name: *const u8, len: usize, line: u64) -> !;

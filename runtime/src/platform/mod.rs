@@ -1,113 +1,53 @@
-//! The operating system: the same few functions as raw system calls, or over libc.
+//! The operating system. The rest of the runtime uses only what is named here, and each system's
+//! folder provides all of it.
 
-pub(crate) mod devices;
-#[cfg(feature = "freestanding")]
-mod freestanding;
-#[cfg(not(feature = "freestanding"))]
-mod hosted;
-#[cfg(feature = "freestanding")]
-mod memory;
+cfg_select! {
+    windows => {
+        mod windows;
+        use windows as system;
+    }
+    _ => {
+        mod unix;
+        use unix as system;
+    }
+}
+
+pub use system::error::Errno;
+pub use system::signals::die_by;
+pub use system::streams::reserve_standard_streams;
+
+pub(crate) use system::clock::{now, sleep_until};
+pub(crate) use system::files::{create, is_same_file, open};
 #[cfg(feature = "executable")]
-pub(crate) mod pages;
+pub(crate) use system::pages;
+pub(crate) use system::ports::{HAS_DONGLE, advice_on_port, open_port, receive, send};
+pub(crate) use system::signals::{BROKEN_PIPE, catch_signals, exit, survive_broken_pipes};
+pub(crate) use system::streams::{
+    File, give_back, is_terminal, read_some, stderr, stdin, stdout, write_all,
+};
 
-use core::ffi::c_int;
-use core::fmt;
+/// By Unix's numbers.
+pub type Signal = core::ffi::c_int;
 
-#[cfg(feature = "freestanding")]
-pub(crate) use freestanding::*;
-#[cfg(not(feature = "freestanding"))]
-pub(crate) use hosted::*;
+/// What to do when the process is asked to end. Both functions run while the program stands still
+/// between any two of its instructions, and it goes on if they return.
+pub(crate) trait Ender {
+    /// Only the first signal is told of.
+    fn on_signal(signal: Signal);
 
-/// What a signal does.
-#[derive(Clone, Copy)]
-pub(crate) enum Disposition {
-    Default,
-    Ignore,
-    /// The signal is not blocked while the function runs, and system calls are not restarted.
-    Call(extern "C" fn(c_int)),
+    /// Follows every [`GRACE_SECONDS`] from then on, even while either function is under way.
+    fn on_overdue();
 }
 
-impl Disposition {
-    fn address(self) -> libc::sighandler_t {
-        match self {
-            Self::Default => libc::SIG_DFL,
-            Self::Ignore => libc::SIG_IGN,
-            Self::Call(handler) => handler as libc::sighandler_t,
-        }
-    }
-}
+/// How long a reader of standard output that has stopped reading can keep a signalled process alive.
+const GRACE_SECONDS: u32 = 2;
 
-/// The number of an operating-system error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Errno(pub c_int);
-
-impl fmt::Display for Errno {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self.0 {
-            libc::EBADF => "Bad file descriptor",
-            libc::ECONNRESET => "Connection reset by peer",
-            libc::EDQUOT => "Disk quota exceeded",
-            libc::EFBIG => "File too large",
-            libc::EIO => "Input/output error",
-            libc::EISDIR => "Is a directory",
-            libc::ENOSPC => "No space left on device",
-            other => return write!(f, "os error {}", other.unsigned_abs()),
-        })
-    }
-}
-
-/// Fills the place of a closed standard stream, which the next file to be opened would take.
-/// Its stand-in is open the wrong way round, so that using it still fails.
-pub fn reserve_standard_streams() {
-    for (fd, flags) in [(0, libc::O_WRONLY), (1, libc::O_RDONLY), (2, libc::O_RDONLY)] {
-        if !is_open(fd) && devices::open(c"/dev/null", flags).is_err() {
-            let _ = devices::open(c"/", libc::O_RDONLY);
-        }
-    }
-}
-
-/// Linux names a process after its file, which under `tlc run` is the number of a descriptor.
-#[cfg(all(target_os = "linux", feature = "executable"))]
-pub(crate) fn take_name(path: &core::ffi::CStr) {
-    let mut name = [0_u8; 16];
-    // SAFETY: the first call fills in 16 bytes, and the second reads up to a zero.
-    unsafe {
-        control_name(libc::PR_GET_NAME, name.as_mut_ptr());
-        if name.iter().all(|&byte| byte == 0 || byte.is_ascii_digit()) {
-            let folder = path.to_bytes().iter().rposition(|&byte| byte == b'/');
-            let start = path.as_ptr().add(folder.map_or(0, |slash| slash + 1));
-            control_name(libc::PR_SET_NAME, start.cast_mut().cast());
-        }
-    }
-}
-
-/// Reads at least one byte, unless at the end, however often the call is interrupted.
-pub(crate) fn read_some(fd: c_int, buffer: &mut [u8]) -> Result<usize, Errno> {
-    persist(fd, libc::POLLIN, || read(fd, buffer))
-}
-
-/// Writes all of `bytes`, however short or interrupted the calls.
-pub(crate) fn write_all(fd: c_int, mut bytes: &[u8]) -> Result<(), Errno> {
-    while !bytes.is_empty() {
-        match persist(fd, libc::POLLOUT, || write(fd, bytes))? {
-            0 => return Err(Errno(libc::EIO)),
-            written => bytes = &bytes[written..],
-        }
-    }
-    Ok(())
-}
-
-/// Repeats an interrupted `transfer`, and waits for `event` if `fd` is non-blocking.
-fn persist(
-    fd: c_int,
-    event: i16,
-    mut transfer: impl FnMut() -> Result<usize, Errno>,
-) -> Result<usize, Errno> {
-    loop {
-        match transfer() {
-            Err(Errno(libc::EINTR)) => {}
-            Err(Errno(libc::EAGAIN)) => wait_for(libc::pollfd { fd, events: event, revents: 0 }),
-            result => return result,
-        }
-    }
+/// What a port's name has turned out to lead to.
+pub(crate) enum Device {
+    /// Now at 115200 baud, 8N1, with no flow control and every byte passed as it is.
+    Serial,
+    /// With this USB vendor and product.
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "only Linux finds any"))]
+    Hid([u16; 2]),
+    Other,
 }

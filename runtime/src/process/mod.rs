@@ -6,10 +6,9 @@ pub(crate) mod signals;
 pub(crate) mod start;
 pub(crate) mod stdout;
 
-use core::ffi::c_int;
 use core::fmt::{self, Write};
 
-use crate::platform::{self, Errno};
+use crate::platform::{self, Errno, Signal};
 
 /// The exit status for trouble outside the program.
 pub(crate) const TROUBLE: u8 = 2;
@@ -17,7 +16,7 @@ pub(crate) const TROUBLE: u8 = 2;
 #[derive(Clone, Copy)]
 pub(crate) enum Ending {
     Status(u8),
-    Signal(c_int),
+    Signal(Signal),
     FailedWrite(Errno),
 }
 
@@ -32,8 +31,10 @@ pub(crate) fn end(ending: Ending) -> ! {
     let ending = stdout::drain().map_or_else(Ending::FailedWrite, |()| ending);
     match signals::pending().map_or(ending, Ending::Signal) {
         Ending::Status(status) => platform::exit(status),
-        Ending::Signal(signal) => signals::die_by(signal),
-        Ending::FailedWrite(Errno(libc::EPIPE)) => signals::die_by(libc::SIGPIPE),
+        Ending::Signal(signal) => platform::die_by(signal),
+        Ending::FailedWrite(cause) if cause.is_broken_pipe() => {
+            platform::die_by(platform::BROKEN_PIPE)
+        }
         Ending::FailedWrite(cause) => {
             report(format_args!("cannot write to standard output: {cause}"));
             platform::exit(TROUBLE)
@@ -47,11 +48,11 @@ pub(crate) fn report(explanation: fmt::Arguments<'_>) {
 
     impl Write for Stderr {
         fn write_str(&mut self, text: &str) -> fmt::Result {
-            platform::write_all(libc::STDERR_FILENO, text.as_bytes()).map_err(|_| fmt::Error)
+            platform::write_all(platform::stderr(), text.as_bytes()).map_err(|_| fmt::Error)
         }
     }
 
     // With standard error gone there is nowhere left to complain, and the status must stand.
-    platform::set_disposition(libc::SIGPIPE, platform::Disposition::Ignore);
+    platform::survive_broken_pipes();
     let _ = writeln!(Stderr, "error: {explanation}");
 }

@@ -6,21 +6,15 @@ use core::sync::atomic::AtomicPtr;
 use core::sync::atomic::Ordering::Relaxed;
 
 use super::{Ending, TROUBLE, end, report};
-use crate::{Console, platform};
-
-unsafe extern "C" {
-    fn tlrt_program();
-}
+use crate::Console;
+use crate::calls::tlrt_program;
 
 static ARGUMENTS: AtomicPtr<*const c_char> = AtomicPtr::new(ptr::null_mut());
 
 /// # Safety
 /// Call it once, with the process's null-terminated list of arguments.
-pub(crate) unsafe extern "C" fn run(arguments: *const *const c_char) -> ! {
+pub(crate) unsafe fn run(arguments: *const *const c_char) -> ! {
     ARGUMENTS.store(arguments.cast_mut(), Relaxed);
-    platform::reserve_standard_streams();
-    #[cfg(target_os = "linux")]
-    self::arguments().take(1).for_each(platform::take_name);
     // SAFETY: an executable has one thread, and the compiler defines the function with this type.
     unsafe {
         let mut console = Console::start();

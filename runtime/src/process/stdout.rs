@@ -35,7 +35,7 @@ impl Stdout {
     }
 
     pub(crate) fn choose_buffering(&mut self) {
-        if platform::is_terminal(libc::STDOUT_FILENO) {
+        if platform::is_terminal(platform::stdout()) {
             IS_TERMINAL.store(true, Relaxed);
         } else {
             FAST_LIMIT.store(CAPACITY - ROOM, Relaxed);
@@ -89,7 +89,7 @@ impl Stdout {
 pub(super) fn drain() -> Result<(), Errno> {
     // SAFETY: printing never touches the used part.
     let bytes = unsafe { slice::from_raw_parts(start(), USED.load(Acquire)) };
-    let result = platform::write_all(libc::STDOUT_FILENO, bytes);
+    let result = platform::write_all(platform::stdout(), bytes);
     USED.store(0, Relaxed);
     result
 }

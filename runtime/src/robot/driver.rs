@@ -9,7 +9,7 @@ use core::ffi::CStr;
 use super::port::{Fault, Port, REPORT_SIZE};
 use super::protocol::{Bytes, FILLER, Reply, Request};
 use super::{CALL_MILLISECONDS, Call, NO_ECHO, Reading, Side};
-use crate::platform::devices::{self, now};
+use crate::platform::{now, sleep_until};
 use crate::process::signals;
 
 #[derive(Clone, Copy)]
@@ -69,8 +69,7 @@ impl Driver {
             Call::Light(_) => Request::Line,
         })?;
         while now() < due && signals::pending().is_none() {
-            const NO_FILE: i32 = -1;
-            devices::wait_until(NO_FILE, 0, due);
+            sleep_until(due);
         }
         Ok(match call {
             // Old firmware gives 0 when it hears no echo.

@@ -4,7 +4,7 @@ use core::ffi::CStr;
 
 use super::text::Fixed;
 use crate::Console;
-use crate::platform::devices;
+use crate::platform;
 use crate::usage::{Quoted, refuse};
 
 pub const HELP: &str = "\
@@ -69,7 +69,7 @@ impl Options {
 
     fn protect_inputs(&self) {
         for output in [self.log, self.picture].into_iter().flatten() {
-            if self.world.is_some_and(|world| devices::is_same_file(world, output)) {
+            if self.world.is_some_and(|world| platform::is_same_file(world, output)) {
                 refuse(format_args!("writing {} would destroy the world", Quoted(output)));
             }
             let suffix = output.to_bytes().rsplit(|&byte| byte == b'.').next().unwrap_or_default();

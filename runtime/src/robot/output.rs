@@ -1,17 +1,16 @@
 //! A buffered file, for the log and the picture.
 
-use core::ffi::{CStr, c_int};
+use core::ffi::CStr;
 use core::fmt::{self, Write};
 
-use crate::platform::devices::{self, Cause};
-use crate::platform::{self, Errno};
+use crate::platform::{self, Errno, File};
 use crate::usage::Quoted;
 
 const CAPACITY: usize = 1 << 14;
 
 pub(super) struct Output {
     path: &'static CStr,
-    fd: c_int,
+    file: File,
     buffer: [u8; CAPACITY],
     used: usize,
     /// After a failure, nothing more is written.
@@ -22,20 +21,20 @@ pub(super) struct WriteError(&'static CStr, Errno);
 
 impl fmt::Display for WriteError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "cannot write {}: {}", Quoted(self.0), Cause(self.1))
+        write!(f, "cannot write {}: {}", Quoted(self.0), self.1.in_full())
     }
 }
 
 impl Output {
     pub fn create(path: &'static CStr) -> Result<Self, WriteError> {
-        let fd = open(path, libc::O_TRUNC)?;
-        Ok(Self { path, fd, buffer: [0; CAPACITY], used: 0, failure: None })
+        let file = open(path, true)?;
+        Ok(Self { path, file, buffer: [0; CAPACITY], used: 0, failure: None })
     }
 
     /// Fails where [`create`](Self::create) would, but keeps what the file holds.
     pub fn try_creating(path: &'static CStr) -> Result<(), WriteError> {
         // It stays open, or the reader of a named pipe would take this for the end.
-        open(path, 0).map(drop)
+        open(path, false).map(drop)
     }
 
     /// A failure shows at the next [`flush`](Self::flush).
@@ -54,18 +53,17 @@ impl Output {
 
     pub fn flush(&mut self) -> Result<(), WriteError> {
         let bytes = &self.buffer[..core::mem::take(&mut self.used)];
-        self.failure = self.failure.or_else(|| platform::write_all(self.fd, bytes).err());
+        self.failure = self.failure.or_else(|| platform::write_all(self.file, bytes).err());
         self.failure.map_or(Ok(()), |cause| Err(WriteError(self.path, cause)))
     }
 }
 
 /// Opened anew, a redirected standard output would be emptied, and written from two places at once.
-fn open(path: &'static CStr, more_flags: c_int) -> Result<c_int, WriteError> {
+fn open(path: &'static CStr, empties: bool) -> Result<File, WriteError> {
     if is_standard_output(path) {
-        return Ok(libc::STDOUT_FILENO);
+        return Ok(platform::stdout());
     }
-    let flags = libc::O_WRONLY | libc::O_CREAT | libc::O_NOCTTY | more_flags;
-    devices::open(path, flags).map_err(|cause| WriteError(path, cause))
+    platform::create(path, empties).map_err(|cause| WriteError(path, cause))
 }
 
 pub(super) fn is_standard_output(path: &CStr) -> bool {

@@ -1,11 +1,10 @@
 //! Bytes to and from a real robot, over its USB cable or its 2.4 GHz dongle.
 
-use core::ffi::{CStr, c_int};
+use core::ffi::CStr;
 use core::fmt;
 
 use super::protocol::Bytes;
-use crate::platform::devices::{self, Cause};
-use crate::platform::{self, Errno};
+use crate::platform::{self, Device, Errno, File};
 
 /// The USB vendor and product. Keyboards share the vendor.
 const DONGLE: [u16; 2] = [0x0416, 0xFFFF];
@@ -33,24 +32,12 @@ impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let words = match *self {
             Fault::CannotOpen { cause, is_dongle } => {
-                write!(f, "cannot be opened: {}", Cause(cause))?;
-                match (cause.0, is_dongle) {
-                    (libc::EACCES | libc::EPERM, false) => {
-                        "\nhelp: join the port's group, usually with \
-                         `sudo usermod -aG dialout $USER`, and log in again"
-                    }
-                    (libc::EACCES | libc::EPERM, true) => {
-                        "\nhelp: put this udev rule in /etc/udev/rules.d/70-mbot.rules, and plug \
-                         the dongle in again:\n  SUBSYSTEM==\"hidraw\", ATTRS{idVendor}==\"0416\", \
-                         ATTRS{idProduct}==\"ffff\", TAG+=\"uaccess\""
-                    }
-                    (libc::ENOENT, _) => {
-                        "\nhelp: plug the robot in, and look for it with \
-                         `ls /dev/ttyUSB* /dev/hidraw*`"
-                    }
-                    (libc::EBUSY, _) => "\nhelp: close the other program that uses it",
-                    _ => "",
-                }
+                write!(f, "cannot be opened: {}", cause.in_full())?;
+                let advice = platform::advice_on_port(cause, is_dongle);
+                return advice.map_or(Ok(()), |advice| write!(f, "\nhelp: {advice}"));
+            }
+            Fault::NotAPort if !platform::HAS_DONGLE => {
+                "is not a serial port; the 2.4 GHz dongle works only on Linux, so use the cable"
             }
             Fault::NotAPort => "is neither a serial port nor a hidraw device",
             Fault::OtherDevice => "is not the mBot's dongle (USB 0416:FFFF); try another hidraw",
@@ -64,16 +51,12 @@ impl fmt::Display for Fault {
 }
 
 /// The first hidraw device is often the keyboard, which must not be sent anything.
-fn check_dongle(identity: Option<[u16; 2]>) -> Result<(), Fault> {
-    match identity {
-        Some(DONGLE) => Ok(()),
-        Some(_) => Err(Fault::OtherDevice),
-        None => Err(Fault::NotAPort),
-    }
+fn check_dongle(identity: [u16; 2]) -> Result<(), Fault> {
+    if identity == DONGLE { Ok(()) } else { Err(Fault::OtherDevice) }
 }
 
 pub(super) struct Port {
-    fd: c_int,
+    file: File,
     /// The dongle carries bytes in HID reports, each of which starts with a count.
     is_dongle: bool,
 }
@@ -82,17 +65,16 @@ impl Port {
     pub fn open(path: &CStr) -> Result<Self, Fault> {
         let name = path.to_bytes().rsplit(|&byte| byte == b'/').next().unwrap_or_default();
         let is_dongle = name.starts_with(b"hidraw");
-        let cannot_open = |cause| Fault::CannotOpen { cause, is_dongle };
-        let flags = libc::O_RDWR | libc::O_NOCTTY | libc::O_NONBLOCK;
-        let fd = devices::open(path, flags).map_err(cannot_open)?;
-        if !devices::is_device(path) {
+        if is_dongle && !platform::HAS_DONGLE {
             return Err(Fault::NotAPort);
         }
-        if platform::is_terminal(fd) {
-            devices::configure_serial(fd).map_err(cannot_open)?;
-            return Ok(Self { fd, is_dongle });
+        match platform::open_port(path).map_err(|cause| Fault::CannotOpen { cause, is_dongle })? {
+            (file, Device::Serial) => Ok(Self { file, is_dongle }),
+            (file, Device::Hid(identity)) => {
+                check_dongle(identity).map(|()| Self { file, is_dongle: true })
+            }
+            (_, Device::Other) => Err(Fault::NotAPort),
         }
-        check_dongle(devices::hid_identity(fd)).map(|()| Self { fd, is_dongle: true })
     }
 
     /// Gives up, unnoticed, at `deadline`: the missing reply will tell.
@@ -103,30 +85,18 @@ impl Port {
             message.push(&[REPORT_NUMBER, frame.len() as u8]);
         }
         message.push(frame);
-        let mut rest = message.as_slice();
-        loop {
-            match devices::write_now(self.fd, rest) {
-                Ok(written) => rest = rest.get(written..).unwrap_or_default(),
-                Err(Errno(libc::EAGAIN | libc::EINTR | libc::ETIMEDOUT)) => {}
-                Err(_) => return Err(Fault::Unplugged),
-            }
-            if rest.is_empty() || devices::now() >= deadline {
-                return Ok(());
-            }
-            devices::wait_until(self.fd, libc::POLLOUT, deadline);
-        }
+        platform::send(self.file, message.as_slice(), deadline).map_err(|_| Fault::Unplugged)
     }
 
-    /// The next bytes from the robot: none at `deadline` or a signal.
+    /// The next bytes from the robot: none if the wait ends, as it does by `deadline`.
     pub fn receive<'a>(
         &self,
         buffer: &'a mut [u8; REPORT_SIZE],
         deadline: u64,
     ) -> Result<&'a [u8], Fault> {
-        devices::wait_until(self.fd, libc::POLLIN, deadline);
-        match devices::read_now(self.fd, buffer) {
-            Err(Errno(libc::EAGAIN | libc::EINTR)) => Ok(&[]),
-            Ok(0) | Err(_) => Err(Fault::Unplugged),
+        match platform::receive(self.file, buffer, deadline) {
+            Ok(0) => Ok(&[]),
+            Err(_) => Err(Fault::Unplugged),
             Ok(read) if self.is_dongle => Ok(&buffer[1..read.min(1 + usize::from(buffer[0]))]),
             Ok(read) => Ok(&buffer[..read]),
         }
@@ -139,8 +109,8 @@ mod tests {
 
     #[test]
     fn a_keyboard_of_the_same_vendor_is_no_dongle() {
-        assert!(check_dongle(Some([0x0416, 0xFFFF])).is_ok());
-        assert!(matches!(check_dongle(Some([0x0416, 0x0123])), Err(Fault::OtherDevice)));
-        assert!(matches!(check_dongle(Some([0x046D, 0xFFFF])), Err(Fault::OtherDevice)));
+        assert!(check_dongle([0x0416, 0xFFFF]).is_ok());
+        assert!(matches!(check_dongle([0x0416, 0x0123]), Err(Fault::OtherDevice)));
+        assert!(matches!(check_dongle([0x046D, 0xFFFF]), Err(Fault::OtherDevice)));
     }
 }

@@ -13,8 +13,7 @@ use super::picture::Picture;
 use super::port::Fault;
 use super::{Call, Reading, Simulator, World, log};
 use crate::Console;
-use crate::platform::devices::{self, Cause};
-use crate::platform::{self, Disposition, Errno};
+use crate::platform::{self, Errno};
 use crate::process::{self, Ending, signals};
 use crate::usage::{Quoted, refuse};
 
@@ -52,7 +51,7 @@ impl Robot {
         process::last_act::set(finish);
         let options = Options::parse(console, arguments);
         // This must not end the process on the spot, with the motors running.
-        platform::set_disposition(libc::SIGPIPE, Disposition::Ignore);
+        platform::survive_broken_pipes();
         let body = match options.port {
             Some(path) => {
                 Body::Real(Driver::connect(path).unwrap_or_else(|fault| lose_port(path, fault)))
@@ -115,7 +114,7 @@ impl Session {
         if let (Some(log), Some(picture)) = (options.log, options.picture) {
             Output::try_creating(log).and(Output::try_creating(picture)).unwrap_or_else(fail);
             let both_print = is_standard_output(log) && is_standard_output(picture);
-            if both_print || devices::is_same_file(log, picture) {
+            if both_print || platform::is_same_file(log, picture) {
                 refuse(format_args!("--log and --picture are both {}", Quoted(picture)));
             }
         }
@@ -193,7 +192,7 @@ fn read_world(path: &CStr) -> World {
     let file = unsafe { (&raw mut FILE).as_mut_unchecked() };
     let name = Quoted(path);
     let length = read_into(path, file).unwrap_or_else(|cause| {
-        refuse(format_args!("cannot read the world {name}: {}", Cause(cause)))
+        refuse(format_args!("cannot read the world {name}: {}", cause.in_full()))
     });
     if length == file.len() {
         refuse(format_args!("the world {name} is larger than the limit of {WORLD_LIMIT_MIB} MiB"));
@@ -203,10 +202,10 @@ fn read_world(path: &CStr) -> World {
 }
 
 fn read_into(path: &CStr, buffer: &mut [u8]) -> Result<usize, Errno> {
-    let fd = devices::open(path, libc::O_RDONLY | libc::O_NOCTTY)?;
+    let file = platform::open(path)?;
     let mut length = 0;
     while length < buffer.len() {
-        match platform::read_some(fd, &mut buffer[length..])? {
+        match platform::read_some(file, &mut buffer[length..])? {
             0 => break,
             read => length += read,
         }

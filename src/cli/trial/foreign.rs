@@ -17,7 +17,7 @@ pub(in crate::cli) struct Foreign {
 
 impl Foreign {
     pub fn parse(spelling: &str) -> Result<Self, String> {
-        let words = shlex::split(spelling).ok_or("a quote is not closed")?;
+        let words = crate::system::split_words(spelling).ok_or("a quote is not closed")?;
         let first = words.first().ok_or("the command is empty")?;
         let is_unquoted = |word: &str| spelling.split_whitespace().any(|plain| plain == word);
         let is_operator = |word: &&String| SHELL_OPERATORS.contains(&&***word) && is_unquoted(word);

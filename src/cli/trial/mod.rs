@@ -21,11 +21,11 @@ pub(super) use process::{Ending, Limits};
 pub(super) use verdict::{Fault, Strictness, judge};
 
 use super::command_line::spelling_of;
-use super::output::{Mode, Scratch};
 use super::pipeline::{self, Pipeline};
 use super::source_file::{SourceFile, open_or_stdin};
 use super::{Result, Stop};
 use crate::source::{excerpt, harmless};
+use crate::system::{Mode, Scratch};
 use crate::target::Cpu;
 
 const DATA_LIMIT_MIB: u64 = 256;
@@ -184,7 +184,7 @@ impl Trial {
         let executable = self.pipeline.link(&compiled.object, false)?;
         let build_time = started.elapsed();
         let run = self.start(job, Engine::Compiler, |scratch| {
-            scratch.write("program", &executable, Mode::Executable).map(Command::new)
+            Ok(Command::new(scratch.write("program", &executable, Mode::Executable)?))
         })?;
         Ok(Run { build_time, ..run })
     }
@@ -234,7 +234,7 @@ fn is_stream(path: &Path) -> bool {
 
 fn copy_into(scratch: &Scratch, file: &SourceFile) -> Result<PathBuf> {
     let name = format!("program.{}", file.language.suffixes()[0]);
-    scratch.write(&name, file.text.as_bytes(), Mode::Plain)
+    Ok(scratch.write(&name, file.text.as_bytes(), Mode::Plain)?)
 }
 
 /// A path to the program that no command takes for an option or a response file.

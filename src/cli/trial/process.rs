@@ -13,7 +13,7 @@ use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process_group, wa
 
 use super::Run;
 use super::strays::Watch;
-use crate::cli::{Result, Stop, interrupt, terminal};
+use crate::cli::{Result, Stop, check_signals, terminal};
 
 /// How much of the end of standard error is kept.
 const STDERR_TAIL: usize = 2000;
@@ -69,7 +69,7 @@ pub(super) fn supervise(command: &mut Command, record: &Path, limits: Limits) ->
         });
         Ok(run)
     });
-    interrupt::check()?;
+    check_signals()?;
     run.map_err(|cause| cannot_run(Path::new(command.get_program()), &cause))
 }
 
@@ -116,7 +116,7 @@ fn collect(
     let mut pipes = ends.map(|end| end.map(File::from));
     let mut buffer = vec![0; 1 << 16];
     let mut total = 0;
-    while interrupt::check().is_ok() {
+    while check_signals().is_ok() {
         let flags = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
         let has_exited = waitid(WaitId::Pid(Pid::from_child(child)), flags)?.is_some();
         let patience = if has_exited {

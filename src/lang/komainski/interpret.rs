@@ -2,7 +2,6 @@
 
 use std::ffi::{CString, OsString};
 use std::fmt;
-use std::os::unix::ffi::OsStrExt;
 
 use tlc_runtime::komainski::failed_division;
 use tlc_runtime::robot::{Call, Colour, Reading, Robot, Simulator, Speed, World};
@@ -15,7 +14,7 @@ use crate::lang::Outcome;
 pub(super) fn on_console(tree: &Tree, mut console: Console, arguments: &[OsString]) -> ! {
     // The robot keeps its paths until the process ends.
     let mut arguments = arguments.iter().map(|word| {
-        let word = CString::new(word.as_bytes()).expect("a command line has no zero bytes");
+        let word = CString::new(word.as_encoded_bytes()).expect("a command line has no zero bytes");
         &*Box::leak(word.into_boxed_c_str())
     });
     let robot = Robot::start(&mut console, &mut arguments);

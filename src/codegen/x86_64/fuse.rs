@@ -13,13 +13,13 @@ use iced_x86::{Decoder, DecoderOptions};
 use std::ops::Range;
 
 /// Above every line of a source.
-pub(super) const MARK: u32 = 1 << 30;
+pub(in crate::codegen) const MARK: u32 = 1 << 30;
 
 /// For a low register and for one that needs a prefix.
 const NOP_5: [u8; 5] = [0x0f, 0x1f, 0x44, 0, 0];
 const NOP_7: [u8; 7] = [0x0f, 0x1f, 0x80, 0, 0, 0, 0];
 
-pub(super) fn mark_checked_operations(function: &mut clif::Function) {
+pub(in crate::codegen) fn mark_checked_operations(function: &mut clif::Function) {
     use Opcode::{SaddOverflow, SmulOverflow, SsubOverflow};
     let all = function.layout.blocks().flat_map(|block| function.layout.block_insts(block));
     let is_checked = |&inst: &clif::Inst| {
@@ -32,7 +32,7 @@ pub(super) fn mark_checked_operations(function: &mut clif::Function) {
 }
 
 /// `operation` is where the code of a marked operation lies.
-pub(super) fn overflow_branch(bytes: &mut [u8], operation: Range<u32>) {
+pub(in crate::codegen) fn overflow_branch(bytes: &mut [u8], operation: Range<u32>) {
     let rest = &bytes[operation.start as usize..];
     let mut decoder = Decoder::with_ip(64, rest, operation.start.into(), DecoderOptions::NONE);
     let Some(set) = decoder.iter().find(|it| it.next_ip32() >= operation.end) else { return };

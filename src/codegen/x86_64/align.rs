@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-pub(super) const CACHE_LINE: u32 = 64;
+pub(in crate::codegen) const CACHE_LINE: u32 = 64;
 
 /// Vector constants among the code must stay aligned.
 const STEP: usize = 16;
@@ -13,7 +13,7 @@ const STEP: usize = 16;
 const LONGEST_LOOP: u32 = 3 * CACHE_LINE;
 
 /// How far into a cache line these x86-64 instructions should start.
-pub(super) fn best_offset(instructions: &[u8]) -> u32 {
+pub(in crate::codegen) fn best_offset(instructions: &[u8]) -> u32 {
     let loops = short_loops(instructions);
     // The shorter a loop, the more often it runs, and the larger a share of it a line is.
     let cost = |shift: u32, Range { start, end }: &Range<u32>| {

@@ -1,0 +1,48 @@
+//! What macOS does in a way of its own.
+
+use core::ffi::c_int;
+use core::{mem, ptr};
+
+use super::error::Errno;
+use crate::platform::Device;
+
+// The segment that takes a program's code when tlc joins it to a template.
+#[cfg(all(feature = "executable", not(feature = "library")))]
+core::arch::global_asm!(
+    ".section __TLC, __text, regular, pure_instructions + no_dead_strip",
+    ".long 0",
+    ".text",
+);
+
+pub(crate) const HAS_DONGLE: bool = false;
+
+pub(super) fn identify(_fd: c_int) -> Device {
+    Device::Other
+}
+
+/// What to do about a port that cannot be opened.
+pub(crate) fn advice_on_port(cause: Errno, _is_dongle: bool) -> Option<&'static str> {
+    match cause.0 {
+        libc::ENOENT => Some("plug the robot in, and look for it with `ls /dev/cu.*`"),
+        libc::EBUSY => Some("close the other program that uses it"),
+        _ => None,
+    }
+}
+
+/// `poll` does not work on devices here.
+pub(super) fn wait_for_device(fd: c_int, events: i16, milliseconds: c_int) {
+    let (seconds, rest) = (milliseconds / 1000, milliseconds % 1000);
+    let mut limit = libc::timeval { tv_sec: seconds.into(), tv_usec: rest * 1000 };
+    // SAFETY: zeros are an empty set, and `FD_SET` panics if the set is too small.
+    unsafe {
+        let (mut set, none) = (mem::zeroed::<libc::fd_set>(), ptr::null_mut());
+        libc::FD_SET(fd, &mut set);
+        let set = &raw mut set;
+        let (reads, writes) = if events == libc::POLLIN { (set, none) } else { (none, set) };
+        libc::select(fd + 1, reads, writes, none, &mut limit);
+    }
+}
+
+/// The process already has its file's name.
+#[cfg(feature = "executable")]
+pub(super) fn take_name(_path: &core::ffi::CStr) {}
