@@ -29,6 +29,6 @@ pub use console::Console;
 pub use input::{BUFFER_SIZE, InputError, MAX_WORD, Reader, Source};
 pub use message::{Message, RUN_TIME_ERROR};
 pub use number::{Number, NumberBuffer};
-pub use platform::{Errno, Signal, die_by, reserve_standard_streams};
+pub use platform::{Errno, Signal, die_by, reserve_standard_streams, threads};
 #[cfg(feature = "executable")]
 pub use process::start::arguments;

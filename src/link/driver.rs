@@ -18,12 +18,13 @@ pub(super) fn link(
     let executable = scratch.path("program").with_extension(env::consts::EXE_EXTENSION);
     // Flags that drop unused code and name the way in, and that drop the symbol table.
     let (flags, strip) = match Platform::HOST.system {
-        System::Linux => ("-Wl,--gc-sections,--wrap=main", "-s"),
+        System::Linux => ("-pthread -Wl,--gc-sections,--wrap=main", "-s"),
         System::MacOs => ("-Wl,-dead_strip", "-Wl,-S,-x"),
         System::Windows => ("-Wl,--gc-sections", "-s"),
     };
     let mut command = Command::new(driver);
-    command.arg("-o").arg(&executable).arg(flags).args((!keep_debug_info).then_some(strip));
+    command.arg("-o").arg(&executable).args(flags.split(' '));
+    command.args((!keep_debug_info).then_some(strip));
     for (index, bytes) in iter::once(&object).chain(runtime).enumerate() {
         let path = scratch.write(&format!("{index}.o"), bytes, Mode::Plain);
         command.arg(path.map_err(|error| Error::TemporaryFiles(error.cause))?);

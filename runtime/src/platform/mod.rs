@@ -12,6 +12,8 @@ cfg_select! {
     }
 }
 
+pub mod threads;
+
 pub use system::error::Errno;
 pub use system::signals::die_by;
 pub use system::streams::reserve_standard_streams;

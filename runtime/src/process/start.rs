@@ -25,9 +25,21 @@ pub(crate) unsafe fn run(arguments: *const *const c_char) -> ! {
 
 /// The command line, starting with the program's name.
 pub fn arguments() -> impl Iterator<Item = &'static CStr> {
-    let list = ARGUMENTS.load(Relaxed);
-    // SAFETY: `run` stored the list before anything else ran. It is read up to its closing null, and
-    // its strings last as long as the process.
+    // SAFETY: `run` stored the list before anything else ran.
+    unsafe { strings(ARGUMENTS.load(Relaxed)) }
+}
+
+/// Each variable, as `NAME=value`.
+#[cfg(feature = "freestanding")]
+pub(crate) fn environment() -> impl Iterator<Item = &'static CStr> {
+    // SAFETY: the kernel puts this list just after that of the arguments.
+    unsafe { strings(ARGUMENTS.load(Relaxed).add(arguments().count() + 1)) }
+}
+
+/// # Safety
+/// The list ends in a null, and it and its strings last as long as the process.
+unsafe fn strings(list: *const *const c_char) -> impl Iterator<Item = &'static CStr> {
+    // SAFETY: the caller promises it.
     (0..).map_while(move |index| unsafe { (*list.add(index)).as_ref().map(|a| CStr::from_ptr(a)) })
 }
 

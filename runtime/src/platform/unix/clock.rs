@@ -1,12 +1,17 @@
-//! Time, in milliseconds on a clock that never goes back.
+//! Time, on a clock that never goes back.
 
 use core::ffi::c_int;
 
 use super::raw;
 
-pub(crate) fn now() -> u64 {
+pub fn nanoseconds() -> u64 {
     let time = raw::monotonic_time();
-    time.tv_sec as u64 * 1000 + time.tv_nsec as u64 / 1_000_000
+    time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
+}
+
+/// In milliseconds, as deadlines are.
+pub(crate) fn now() -> u64 {
+    nanoseconds() / 1_000_000
 }
 
 /// May return early, as it does at a signal.

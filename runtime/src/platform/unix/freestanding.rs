@@ -5,12 +5,13 @@ use core::ffi::{CStr, c_int, c_long};
 use core::mem::{self, MaybeUninit};
 
 use super::error::Errno;
+use crate::platform::threads::{Entry, STACK_BYTES};
 
 /// Makes a system call with up to six arguments.
 ///
 /// # Safety
 /// The arguments must be valid for that call.
-unsafe fn syscall<const N: usize>(
+pub(super) unsafe fn syscall<const N: usize>(
     number: c_long,
     arguments: [usize; N],
 ) -> Result<usize, Errno> {
@@ -171,10 +172,63 @@ pub(super) fn set_handler(signal: c_int, handler: libc::sighandler_t) {
 }
 
 pub(super) fn unblock(signals: &[c_int]) {
-    let set = signals.iter().fold(0_u64, |set, signal| set | 1 << (signal - 1));
-    let arguments = [libc::SIG_UNBLOCK as usize, &raw const set as usize, 0, size_of_val(&set)];
-    // SAFETY: the call reads one set.
+    change_mask(libc::SIG_UNBLOCK, signals.iter().fold(0, |set, signal| set | 1 << (signal - 1)));
+}
+
+pub(super) fn with_signals_blocked<T>(work: impl FnOnce() -> T) -> T {
+    let before = change_mask(libc::SIG_SETMASK, u64::MAX);
+    let result = work();
+    change_mask(libc::SIG_SETMASK, before);
+    result
+}
+
+/// Returns the mask from before.
+fn change_mask(how: c_int, set: u64) -> u64 {
+    let mut old = 0_u64;
+    let arguments = [how as usize, &raw const set as usize, &raw mut old as usize, size_of_val(&set)];
+    // SAFETY: the call reads one set, and fills in the other.
     let _ = unsafe { syscall(libc::SYS_rt_sigprocmask, arguments) };
+    old
+}
+
+pub(super) fn start_thread(entry: Entry, argument: *mut u8) -> bool {
+    use libc::*;
+    const GUARD_BYTES: usize = 1 << 12;
+    const SHARED: c_int =
+        CLONE_VM | CLONE_FS | CLONE_FILES | CLONE_SIGHAND | CLONE_THREAD | CLONE_SYSVSEM;
+
+    let Some(stack) = super::pages::map(STACK_BYTES) else { return false };
+    let thread: c_long;
+    // SAFETY: only the new thread, to which the call returns zero, uses the stack. It starts with
+    // this thread's other registers, and never comes back.
+    unsafe {
+        let _ = self::syscall(SYS_mprotect, [stack as usize, GUARD_BYTES, PROT_NONE as usize]);
+        asm!(
+            "syscall",
+            "test rax, rax",
+            "jnz 2f",
+            "xor ebp, ebp",
+            "mov rdi, r13",
+            "call r12",
+            "2:",
+            inlateout("rax") SYS_clone => thread,
+            in("rdi") SHARED as usize, in("rsi") stack.add(STACK_BYTES),
+            in("r12") entry, in("r13") argument,
+            lateout("rcx") _, lateout("r11") _,
+            options(nostack),
+        );
+        if thread < 0 {
+            unmap(stack, STACK_BYTES);
+        }
+    }
+    thread > 0
+}
+
+pub(super) fn variable(name: &CStr) -> Option<&'static CStr> {
+    crate::process::start::environment().find_map(|entry| {
+        let value = entry.to_bytes_with_nul().strip_prefix(name.to_bytes())?.strip_prefix(b"=")?;
+        CStr::from_bytes_until_nul(value).ok()
+    })
 }
 
 pub(super) fn raise(signal: c_int) {

@@ -1,17 +1,32 @@
 //! System calls through libc.
 
-use core::ffi::{CStr, c_int};
+use core::ffi::{CStr, c_int, c_void};
 use core::{mem, ptr};
 
 use super::error::Errno;
+use crate::platform::threads::{Entry, STACK_BYTES};
 
 // A crate with no standard library must ask for libc itself.
 #[cfg_attr(target_vendor = "apple", link(name = "System"))]
-#[cfg_attr(not(target_vendor = "apple"), link(name = "c"))]
+#[cfg_attr(not(target_vendor = "apple"), link(name = "c"), link(name = "pthread"))]
 unsafe extern "C" {}
 
 fn checked(result: isize) -> Result<usize, Errno> {
     usize::try_from(result).map_err(|_| Errno(errno::errno().0))
+}
+
+/// For what libc has no function for, with up to four arguments.
+///
+/// # Safety
+/// The arguments must be valid for that call.
+#[cfg(target_os = "linux")]
+pub(super) unsafe fn syscall<const N: usize>(
+    number: libc::c_long,
+    arguments: [usize; N],
+) -> Result<usize, Errno> {
+    let [a, b, c, d] = [0, 1, 2, 3].map(|index| arguments.get(index).copied().unwrap_or(0));
+    // SAFETY: the caller promises it.
+    checked(unsafe { libc::syscall(number, a, b, c, d) } as isize)
 }
 
 /// A new file may be read and written by all, less the umask.
@@ -95,7 +110,6 @@ pub(super) fn monotonic_time() -> libc::timespec {
     }
 }
 
-#[cfg(feature = "executable")]
 pub(super) fn map(bytes: usize, access: c_int, kind: c_int) -> Option<*mut u8> {
     // SAFETY: with no address given, no existing memory is touched.
     let start = unsafe { libc::mmap(ptr::null_mut(), bytes, access, kind, -1, 0) };
@@ -135,8 +149,38 @@ pub(super) fn unblock(signals: &[c_int]) {
     unsafe {
         let mut set = mem::zeroed();
         signals.iter().for_each(|&signal| _ = libc::sigaddset(&mut set, signal));
-        libc::sigprocmask(libc::SIG_UNBLOCK, &set, ptr::null_mut());
+        libc::pthread_sigmask(libc::SIG_UNBLOCK, &set, ptr::null_mut());
     }
+}
+
+pub(super) fn with_signals_blocked<T>(work: impl FnOnce() -> T) -> T {
+    // SAFETY: zeros are an empty set.
+    unsafe {
+        let (mut all, mut before) = (mem::zeroed(), mem::zeroed());
+        libc::sigfillset(&mut all);
+        libc::pthread_sigmask(libc::SIG_SETMASK, &all, &mut before);
+        let result = work();
+        libc::pthread_sigmask(libc::SIG_SETMASK, &before, ptr::null_mut());
+        result
+    }
+}
+
+pub(super) fn start_thread(entry: Entry, argument: *mut u8) -> bool {
+    // SAFETY: the two types of function are called alike, and the first call fills in the settings.
+    unsafe {
+        let entry = mem::transmute::<Entry, extern "C" fn(*mut c_void) -> *mut c_void>(entry);
+        let mut settings = mem::zeroed();
+        libc::pthread_attr_init(&mut settings);
+        libc::pthread_attr_setstacksize(&mut settings, STACK_BYTES);
+        let error = libc::pthread_create(&mut mem::zeroed(), &settings, entry, argument.cast());
+        libc::pthread_attr_destroy(&mut settings);
+        error == 0
+    }
+}
+
+pub(super) fn variable(name: &CStr) -> Option<&'static CStr> {
+    // SAFETY: the name ends in a zero, and nothing here changes the environment.
+    unsafe { libc::getenv(name.as_ptr()).as_ref().map(|value| CStr::from_ptr(value)) }
 }
 
 pub(super) fn raise(signal: c_int) {

@@ -1,10 +1,11 @@
 //! What only Linux has.
 
-use core::ffi::c_int;
+use core::ffi::{CStr, c_int};
+use core::sync::atomic::AtomicU32;
 
 use super::error::Errno;
-use super::raw;
 pub(super) use super::raw::poll as wait_for_device;
+use super::{cgroup, raw};
 use crate::platform::Device;
 
 pub(crate) const HAS_DONGLE: bool = true;
@@ -39,7 +40,7 @@ pub(crate) fn advice_on_port(cause: Errno, is_dongle: bool) -> Option<&'static s
 
 /// A process is named after its file, which under `tlc run` is the number of a descriptor.
 #[cfg(feature = "executable")]
-pub(super) fn take_name(path: &core::ffi::CStr) {
+pub(super) fn take_name(path: &CStr) {
     let mut name = [0_u8; 16];
     // SAFETY: the first call fills in 16 bytes, and the second reads up to a zero.
     unsafe {
@@ -50,4 +51,38 @@ pub(super) fn take_name(path: &core::ffi::CStr) {
             raw::control_process(libc::PR_SET_NAME, start.cast_mut().cast());
         }
     }
+}
+
+/// Zero if the kernel will not say.
+pub(crate) fn cores() -> usize {
+    let mut allowed = [0_u64; 128];
+    let arguments = [0, size_of_val(&allowed), allowed.as_mut_ptr() as usize];
+    // SAFETY: the mask is writable for that size.
+    let _ = unsafe { raw::syscall(libc::SYS_sched_getaffinity, arguments) };
+    let count: u32 = allowed.iter().map(|word| word.count_ones()).sum();
+    cgroup::quota(&read_start).min(count as usize)
+}
+
+fn read_start(path: &CStr, buffer: &mut [u8]) -> Option<usize> {
+    let fd = raw::open(path, libc::O_RDONLY).ok()?;
+    let len = raw::read(fd, buffer);
+    // SAFETY: the descriptor is not used again.
+    let _ = unsafe { raw::syscall(libc::SYS_close, [fd as usize]) };
+    len.ok()
+}
+
+/// Sleeps while `word` holds `expected`, and may return early.
+pub fn wait(word: &AtomicU32, expected: u32) {
+    futex(word, libc::FUTEX_WAIT, expected);
+}
+
+pub fn wake_all(word: &AtomicU32) {
+    futex(word, libc::FUTEX_WAKE, i32::MAX as u32);
+}
+
+fn futex(word: &AtomicU32, operation: c_int, value: u32) {
+    let operation = (operation | libc::FUTEX_PRIVATE_FLAG) as usize;
+    let arguments = [word.as_ptr() as usize, operation, value as usize, 0];
+    // SAFETY: the word is only read, and there is no time limit.
+    let _ = unsafe { raw::syscall(libc::SYS_futex, arguments) };
 }

@@ -1,6 +1,7 @@
 //! What macOS does in a way of its own.
 
 use core::ffi::c_int;
+use core::sync::atomic::AtomicU32;
 use core::{mem, ptr};
 
 use super::error::Errno;
@@ -46,3 +47,28 @@ pub(super) fn wait_for_device(fd: c_int, events: i16, milliseconds: c_int) {
 /// The process already has its file's name.
 #[cfg(feature = "executable")]
 pub(super) fn take_name(_path: &core::ffi::CStr) {}
+
+pub(crate) fn cores() -> usize {
+    // SAFETY: no memory is involved.
+    unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }.try_into().unwrap_or(0)
+}
+
+// What Apple's C++ library waits with. The documented calls came only with macOS 14.4.
+unsafe extern "C" {
+    fn __ulock_wait(operation: u32, word: *mut u32, value: u64, microseconds: u32) -> c_int;
+    fn __ulock_wake(operation: u32, word: *mut u32, value: u64) -> c_int;
+}
+
+const COMPARE_AND_WAIT: u32 = 1;
+const WAKE_ALL: u32 = 0x100;
+
+/// Sleeps while `word` holds `expected`, and may return early.
+pub fn wait(word: &AtomicU32, expected: u32) {
+    // SAFETY: the word is only read. A limit of zero means none.
+    unsafe { __ulock_wait(COMPARE_AND_WAIT, word.as_ptr(), expected.into(), 0) };
+}
+
+pub fn wake_all(word: &AtomicU32) {
+    // SAFETY: the address is only a name.
+    unsafe { __ulock_wake(COMPARE_AND_WAIT | WAKE_ALL, word.as_ptr(), 0) };
+}

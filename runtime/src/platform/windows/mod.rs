@@ -4,10 +4,10 @@ pub(super) mod clock;
 mod console;
 pub(super) mod error;
 pub(super) mod files;
-#[cfg(feature = "executable")]
 pub(crate) mod pages;
 pub(super) mod ports;
 pub(super) mod signals;
 #[cfg(feature = "executable")]
 mod start;
 pub(super) mod streams;
+pub(super) mod threads;

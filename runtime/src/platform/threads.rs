@@ -1,0 +1,35 @@
+//! What it takes to share a program's work among cores.
+//!
+//! Only the first thread may print, read, allocate or end the process. The others take no signals,
+//! and last until the process ends.
+
+use core::ffi::CStr;
+
+pub use super::system::clock::nanoseconds;
+pub use super::system::pages::map as zeroed_pages;
+use super::system::threads as system;
+pub use system::{spawn, wait, wake_all};
+
+/// Only the pages that a thread touches take any memory.
+pub const STACK_BYTES: usize = 1 << 18;
+
+pub type Entry = extern "C" fn(argument: *mut u8) -> !;
+
+/// How many threads can run at once, under the limits that the process was given. At least one.
+pub fn usable_cores() -> usize {
+    system::cores().max(1)
+}
+
+/// The value of a variable, if it is a whole number in decimal digits.
+pub fn number_in_environment(name: &CStr) -> Option<usize> {
+    system::with_variable(name, decimal)
+}
+
+/// A number that is too large counts as the largest.
+pub(super) fn decimal(digits: &[u8]) -> Option<usize> {
+    digits.first()?;
+    digits.iter().try_fold(0_usize, |number, digit| {
+        let value = digit.checked_sub(b'0').filter(|&value| value < 10)?;
+        Some(number.saturating_mul(10).saturating_add(value.into()))
+    })
+}
