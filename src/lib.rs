@@ -31,6 +31,7 @@ mod explore;
 #[doc(hidden)]
 pub mod fuzzing;
 mod ir;
+mod judge;
 mod lang;
 mod link;
 mod opt;

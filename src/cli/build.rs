@@ -199,7 +199,7 @@ fn start_of_text(path: &Path) -> Option<String> {
 
 /// As with `tlc t1.txt -o t1.out`. An earlier executable or listing of that name may go.
 fn spare_expected_output(path: &Path, file: &SourceFile, product: &[u8]) -> Result {
-    let is_expected = || system::is_same_file(path, &file.path.with_extension("out"));
+    let is_expected = || crate::judge::suite::is_expected_output(path, &file.path);
     // A listing starts with a word of its own or, as the syntax tree does, with a padded number.
     let is_earlier_listing = |old: &str| {
         let first_word = old.split_inclusive(char::is_whitespace).next();

@@ -2,14 +2,15 @@
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::ValueHint;
 
-use super::source_file::Invocation;
-use super::terminal::{self, BAD, GOOD};
-use super::trial::{self, Comparison, Ending, Job, Trial};
-use super::{Result, Stop};
+use super::judging::Judging;
+use super::source_file::{Invocation, open_or_stdin};
+use super::{Result, Stop, terminal};
+use crate::judge::compare::{Comparison, compare};
+use crate::judge::report::comparison;
+use crate::judge::{self, Job};
 
 /// Run a program both interpreted and compiled, and compare the outputs and the times
 #[derive(clap::Args)]
@@ -19,60 +20,47 @@ pub(super) struct Compare {
     /// The program's input [default: standard input, unless that is a terminal]
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     input: Option<PathBuf>,
+    /// Report in JSON
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
-    trial: Trial,
+    judging: Judging,
 }
 
 impl Compare {
     pub fn execute(self) -> Result {
-        let file = self.invocation.open()?;
-        let input = match &self.input {
-            Some(path) => trial::read_file(path)?,
-            None if io::stdin().is_terminal() => Vec::new(),
-            None => trial::read_data(io::stdin()).map_err(|cause| {
-                Stop::Trouble(format!("cannot read standard input: {}", terminal::describe(&cause)))
-            })?,
+        let result = self.compare();
+        match &result {
+            Ok(it) if self.json => terminal::print(&comparison::json(Ok(it)))?,
+            Ok(it) => terminal::print(&comparison::text(it))?,
+            Err(Stop::Trouble(it)) if self.json => terminal::print(&comparison::json(Err(it)))?,
+            Err(_) => {}
+        }
+        if result?.fault.is_some() { Err(Stop::FAILED) } else { Ok(()) }
+    }
+
+    fn compare(&self) -> Result<Comparison> {
+        let (against, file) = (self.judging.against()?, self.invocation.open()?);
+        let job = Job {
+            language: file.language,
+            dialect: file.dialect,
+            text: file.text,
+            path: file.is_on_disk.then_some(file.path),
+            input: self.input()?,
+            arguments: self.invocation.arguments.clone(),
+            is_recorded: false,
         };
-        let (arguments, limits) = (&self.invocation.arguments, self.trial.limits(60));
-        let comparison =
-            self.trial.compare(&Job { file: &file, input: &input, arguments, limits })?;
-        comparison.compiled.check_for_trouble()?;
-        terminal::print(&(verdict(&comparison) + &times(&comparison)))?;
-        if comparison.fault.is_some() { Err(Stop::FAILED) } else { Ok(()) }
+        Ok(compare(&self.judging.runner_for_one()?, against.as_ref(), &job)?)
     }
-}
 
-fn verdict(Comparison { interpreted, compiled, fault }: &Comparison) -> String {
-    if let Some(fault) = fault {
-        return format!("{BAD}{}{BAD:#}\n{}", fault.summary, fault.details);
+    fn input(&self) -> Result<Vec<u8>> {
+        match &self.input {
+            Some(path) => (open_or_stdin(path).and_then(judge::read_input))
+                .map_err(|cause| Stop::cannot("read", path, &cause)),
+            None if io::stdin().is_terminal() => Ok(Vec::new()),
+            None => judge::read_input(io::stdin()).map_err(|cause| {
+                Stop::Trouble(format!("cannot read standard input: {}", terminal::describe(&cause)))
+            }),
+        }
     }
-    let lines = compiled.stdout.iter().filter(|&&byte| byte == b'\n').count();
-    let plural = if lines == 1 { "" } else { "s" };
-    let (one, other) = (&interpreted.name, &compiled.name);
-    let mut text =
-        format!("{GOOD}{one} and {other} agree{GOOD:#} on {lines} line{plural} of output\n");
-    // Agreement on an error is seldom what was hoped for.
-    if let Some(last) = compiled.error() {
-        text += &format!("the program stops with an error: {last}\n");
-    }
-    text
-}
-
-fn times(Comparison { interpreted, compiled, .. }: &Comparison) -> String {
-    if compiled.ending == Ending::Rejected {
-        return String::new();
-    }
-    let row =
-        |what: &str, time: Duration| format!("{what:<12}{:>10.1} ms\n", time.as_secs_f64() * 1e3);
-    let mut text = format!(
-        "\n{}{}{}",
-        row("interpreter", interpreted.time),
-        row("executable", compiled.time),
-        row("build", compiled.build_time)
-    );
-    if interpreted.ending.status().and(compiled.ending.status()).is_some() {
-        let ratio = interpreted.time.div_duration_f64(compiled.time);
-        text += &format!("{:<12}{ratio:>10.1} x\n", "speed-up");
-    }
-    text
 }

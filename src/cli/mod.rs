@@ -1,4 +1,4 @@
-//! The commands: the only code that touches files, processes and the terminal.
+//! The commands: their options, and what they write to files and the terminal.
 
 mod build;
 mod check;
@@ -6,7 +6,9 @@ mod command_line;
 mod compare;
 mod diagnostics;
 mod fuzz;
+mod grade;
 mod interpret;
+mod judging;
 mod manual;
 mod memory;
 mod output;
@@ -16,15 +18,14 @@ mod source_file;
 mod stages;
 mod terminal;
 mod test;
-mod trial;
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::system;
+use crate::{judge, source, system};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,11 +55,17 @@ enum Command {
     Compare(compare::Compare),
     Test(test::Test),
     Fuzz(fuzz::Fuzz),
+    Grade(grade::Grade),
     Completions(manual::Completions),
     Man(manual::Man),
     /// `tli`, so that `compare` need not look for it.
     #[command(hide = true)]
     Interpret(interpret::Tli),
+    /// The process that tidies up after a judge that is killed.
+    #[command(hide = true, name = judge::GUARD_COMMAND)]
+    Guard {
+        folder: PathBuf,
+    },
 }
 
 /// Runs `tlc` on the process's command line.
@@ -70,9 +77,14 @@ pub fn tlc_main() -> ExitCode {
         Some(Command::Compare(command)) => command.execute(),
         Some(Command::Test(command)) => command.execute(),
         Some(Command::Fuzz(command)) => command.execute(),
+        Some(Command::Grade(command)) => command.execute(),
         Some(Command::Completions(command)) => command.execute(),
         Some(Command::Man(command)) => command.execute(),
         Some(Command::Interpret(command)) => command.execute(),
+        Some(Command::Guard { folder }) => {
+            judge::guard(&folder);
+            Ok(())
+        }
     }))
 }
 
@@ -101,8 +113,7 @@ impl Stop {
 
     /// The trouble of being unable to `verb` a file.
     fn cannot(verb: &str, path: &Path, cause: &io::Error) -> Stop {
-        let (name, cause) = (terminal::name_of(path), terminal::describe(cause));
-        Stop::Trouble(format!("cannot {verb} `{name}`: {cause}"))
+        Stop::Trouble(source::cannot(verb, path, cause))
     }
 }
 
@@ -112,9 +123,13 @@ impl From<system::FileError> for Stop {
     }
 }
 
-/// Fails if a signal is waiting for a deferral to end.
-fn check_signals() -> Result {
-    system::pending_signal().map_or(Ok(()), |signal| Err(Stop::Signal(signal)))
+impl From<judge::Error> for Stop {
+    fn from(error: judge::Error) -> Self {
+        match error {
+            judge::Error::CannotStart(text) | judge::Error::Trouble(text) => Stop::Trouble(text),
+            judge::Error::Interrupted(signal) => Stop::Signal(signal),
+        }
+    }
 }
 
 fn finish(result: Result) -> ExitCode {

@@ -1,21 +1,16 @@
 //! Standard output and standard error: colour only where it is wanted, and never a panic.
 
 use std::io::{self, IsTerminal, Write};
-use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::{Result, Stop};
-use crate::source::harmless;
+pub(super) use crate::source::style::{BAD, GOOD, NOTICE};
+pub(super) use crate::source::{describe, name_of};
 use crate::system;
-
-pub(super) const GOOD: Style = AnsiColor::Green.on_default();
-pub(super) const BAD: Style = AnsiColor::Red.on_default();
-pub(super) const NOTICE: Style = AnsiColor::Yellow.on_default();
 
 /// Writes styled text to standard output.
 pub(super) fn print(text: &str) -> Result {
@@ -49,19 +44,6 @@ pub(super) fn report_warning(message: &str) {
     report(&format!("{style}warning{style:#}: {message}\n"));
 }
 
-pub(super) fn name_of(path: &Path) -> String {
-    harmless(&path.to_string_lossy())
-}
-
-/// The cause in words, without the system's number for it.
-pub(super) fn describe(cause: &io::Error) -> String {
-    let text = cause.to_string();
-    match text.split_once(" (os error") {
-        Some((words, _)) => words.to_lowercase(),
-        None => text,
-    }
-}
-
 /// Does `work`. If that outlasts `patience`, a terminal shows the bar that it moves.
 pub(super) fn with_progress<T>(
     label: &'static str,
@@ -75,7 +57,8 @@ pub(super) fn with_progress<T>(
     let bar = &bar;
     thread::scope(|scope| {
         let (_working, finished) = mpsc::channel::<()>();
-        scope.spawn(move || {
+        // Without a thread to draw it, there is no bar.
+        let _ = thread::Builder::new().spawn_scoped(scope, move || {
             let outlasts = |time| finished.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
             if outlasts(patience) {
                 let template = format!("{label} {{bar:30}} {{pos}}/{{len}} {{elapsed}}");

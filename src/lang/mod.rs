@@ -42,6 +42,31 @@ pub(crate) enum Dialect {
     Python,
 }
 
+impl Dialect {
+    /// What `--dialect` calls it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Dialect::Haskell => "haskell",
+            Dialect::Python => "python",
+        }
+    }
+
+    pub fn other(self) -> Dialect {
+        match self {
+            Dialect::Haskell => Dialect::Python,
+            Dialect::Python => Dialect::Haskell,
+        }
+    }
+}
+
+/// The interpreter's and the executable's records must be the same bytes.
+pub(crate) struct Recording {
+    /// It names the file, as `--log` does.
+    pub option: &'static str,
+    /// A program that leaves something there.
+    pub example: &'static str,
+}
+
 pub(crate) trait Language: Sync {
     /// What `--lang` calls it.
     fn name(&self) -> &'static str;
@@ -66,11 +91,21 @@ pub(crate) trait Language: Sync {
         None
     }
 
-    /// An option, such as `--log`, with which a program records in a file what it does besides
-    /// printing. The interpreter's and the executable's records must be the same bytes.
-    fn record_option(&self) -> Option<&'static str> {
+    /// How a program records what it does besides printing, if it does anything.
+    fn recording(&self) -> Option<Recording> {
         None
     }
+
+    /// Whether a program's argument after `option` is a file that it reads.
+    fn reads_file_at(&self, _option: &str) -> bool {
+        false
+    }
+
+    /// Whether the start of a file is more like a program, right or wrong, than like notes or data.
+    fn resembles(&self, text: &str) -> bool;
+
+    /// The least that any interpreter must manage. It prints something.
+    fn trivial_program(&self) -> &'static str;
 
     /// A random program. It need not end: callers try it with [`Program::simulate`].
     fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample;

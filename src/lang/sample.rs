@@ -19,6 +19,12 @@ pub(crate) enum Scope {
     Whole,
 }
 
+impl From<&str> for Sample {
+    fn from(text: &str) -> Self {
+        Sample { text: text.into(), ..Sample::default() }
+    }
+}
+
 impl Sample {
     pub fn with_text(&self, text: String) -> Sample {
         Sample { text, input: self.input.clone(), arguments: self.arguments.clone() }

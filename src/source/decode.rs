@@ -24,7 +24,7 @@ pub(crate) fn read_text(mut file: impl Read) -> io::Result<String> {
     decode(&bytes)
 }
 
-fn decode(bytes: &[u8]) -> io::Result<String> {
+pub(crate) fn decode(bytes: &[u8]) -> io::Result<String> {
     let text = match Encoding::for_bom(bytes) {
         Some((encoding, mark)) if encoding == UTF_8 => decode_bytewise(&bytes[mark..]),
         Some((utf16, mark)) => utf16.decode_without_bom_handling(&bytes[mark..]).0,

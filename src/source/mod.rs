@@ -4,11 +4,13 @@ mod decode;
 mod diagnostic;
 mod render;
 mod suggest;
+mod wording;
 
-pub(crate) use decode::read_text;
+pub(crate) use decode::{decode, read_text};
 pub(crate) use diagnostic::{Diagnostic, Diagnostics};
 pub(crate) use render::{Format, excerpt, harmless, quote, render, render_unplaced};
 pub(crate) use suggest::nearest;
+pub(crate) use wording::{cannot, describe, name_of, style};
 
 /// A range of bytes in decoded text, which is always shorter than 4 GiB.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,7 +10,7 @@ static DEFERRALS: Mutex<usize> = Mutex::new(0);
 
 /// While any exists, the signals that end a process are only noted, and anything slow should often
 /// ask for a [`pending_signal`]. The last to be dropped acts on it.
-pub(super) struct Deferral(());
+pub(crate) struct Deferral(());
 
 impl Deferral {
     pub fn new() -> Self {

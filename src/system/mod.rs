@@ -8,6 +8,7 @@ mod interrupt;
 mod os;
 
 pub(crate) use files::{FileError, Mode, Scratch, replace, write_into};
+pub(crate) use interrupt::Deferral;
 
 pub(crate) use os::{
     BROKEN_PIPE, become_program, default_linker, executable_named, exit_like, is_same_file,

@@ -22,7 +22,7 @@ fn fuzz(folder: &Folder, fault: &str, options: &[&str]) -> Ran {
 /// The fault must be found, and shrunk to a short program that has `telltale` in it.
 fn catches(fault: &str, telltale: &str) {
     let folder = Folder::empty();
-    let ran = fuzz(&folder, fault, &[]).expect(1).prints("output of the executable");
+    let ran = fuzz(&folder, fault, &[]).expect(1).prints("output of ");
     let program = folder.read("fuzz-1.txt");
     assert!(program.lines().count() <= 8 && program.contains(telltale), "{}", ran.stdout);
 

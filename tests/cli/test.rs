@@ -78,11 +78,13 @@ fn one_program_can_be_tested_alone() {
 fn blessing_tells_of_errors_and_of_programs_that_share_an_output() {
     let folder = Folder::with_program(HELLO);
     folder.write("NOTES.TXT", "These are no program.");
+    folder.write("slip.txt", "prnt 1");
     folder.write("prog.tl", "print 1");
     folder
         .tlc(&["test", ".", "--bless"])
         .expect(1)
-        .prints("saved ./NOTES.TXT, which ends in: Syntax error on line 1.\n")
+        .reports("`./NOTES.TXT` looks like no program")
+        .prints("saved ./slip.txt, which ends in: Syntax error on line 1.\n")
         .prints("FAIL  ./prog.txt: the outputs differ");
     assert_eq!(folder.read("prog.out"), "1.0\n");
 }
@@ -91,7 +93,6 @@ fn blessing_tells_of_errors_and_of_programs_that_share_an_output() {
 fn a_broken_command_blesses_nothing() {
     let folder = Folder::with_program(HELLO);
     folder.write("prog.out", HELLO_PRINTS);
-    let ran = folder.tlc(&["test", ".", "--bless", "--against", "sh missing.sh"]).expect(2);
-    ran.prints("printed nothing and failed").prints("missing.sh");
+    folder.tlc(&["test", ".", "--bless", "--against", "sh missing.sh"]).refuses("cannot start");
     assert_eq!(folder.read("prog.out"), HELLO_PRINTS);
 }

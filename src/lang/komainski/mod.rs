@@ -18,7 +18,7 @@ use std::ffi::OsString;
 
 use tlc_runtime::Console;
 
-use super::{Dialect, Language, Outcome, Program, Rejection, Sample, Scope};
+use super::{Dialect, Language, Outcome, Program, Recording, Rejection, Sample, Scope};
 use crate::ir;
 use crate::source::Diagnostics;
 
@@ -42,8 +42,20 @@ impl Language for Komainski {
         Some(tlc_runtime::robot::HELP)
     }
 
-    fn record_option(&self) -> Option<&'static str> {
-        Some("--log")
+    fn recording(&self) -> Option<Recording> {
+        Some(Recording { option: "--log", example: "driveski 0;\n" })
+    }
+
+    fn reads_file_at(&self, option: &str) -> bool {
+        option == "--world"
+    }
+
+    fn resembles(&self, text: &str) -> bool {
+        text.contains(":=") || token::STATEMENT_KEYWORDS.iter().any(|word| text.contains(word))
+    }
+
+    fn trivial_program(&self) -> &'static str {
+        "printski(1);\n"
     }
 
     fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample {

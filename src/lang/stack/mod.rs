@@ -43,6 +43,15 @@ impl Language for Stack {
         Some(tlc_runtime::machine::HELP)
     }
 
+    fn resembles(&self, text: &str) -> bool {
+        let first = text.trim_start().strip_prefix('[').map(str::trim_start);
+        first.is_some_and(|rest| rest.starts_with(|it: char| it.is_ascii_uppercase() || it == ']'))
+    }
+
+    fn trivial_program(&self) -> &'static str {
+        "[Push 1]\n"
+    }
+
     fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample {
         generate::generate(random, scope)
     }

@@ -5,6 +5,7 @@ mod hints;
 mod interpret;
 mod lower;
 mod parse;
+mod resemblance;
 mod shrink;
 mod syntax;
 mod token;
@@ -39,6 +40,14 @@ impl Language for Tl {
 
     fn has_dialects(&self) -> bool {
         true
+    }
+
+    fn resembles(&self, text: &str) -> bool {
+        resemblance::resembles(text)
+    }
+
+    fn trivial_program(&self) -> &'static str {
+        "print 1\n"
     }
 
     fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample {

@@ -33,6 +33,14 @@ impl Language for While {
         Some(tlc_runtime::machine::HELP)
     }
 
+    fn resembles(&self, text: &str) -> bool {
+        text.contains(":=")
+    }
+
+    fn trivial_program(&self) -> &'static str {
+        "x := 1;\n"
+    }
+
     fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample {
         generate::generate(random, scope)
     }

@@ -1,0 +1,32 @@
+//! What messages about files have in common.
+
+use std::io;
+use std::path::Path;
+
+use super::harmless;
+
+pub(crate) mod style {
+    use clap::builder::styling::{AnsiColor, Style};
+
+    pub(crate) const GOOD: Style = AnsiColor::Green.on_default();
+    pub(crate) const BAD: Style = AnsiColor::Red.on_default();
+    pub(crate) const NOTICE: Style = AnsiColor::Yellow.on_default();
+}
+
+pub(crate) fn name_of(path: &Path) -> String {
+    harmless(&path.to_string_lossy())
+}
+
+/// The cause in words, without the system's number for it.
+pub(crate) fn describe(cause: &io::Error) -> String {
+    let text = cause.to_string();
+    match text.split_once(" (os error") {
+        Some((words, _)) => words.to_lowercase(),
+        None => text,
+    }
+}
+
+/// The trouble of being unable to `verb` a file.
+pub(crate) fn cannot(verb: &str, path: &Path, cause: &io::Error) -> String {
+    format!("cannot {verb} `{}`: {}", name_of(path), describe(cause))
+}
