@@ -18,10 +18,10 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 /// Each template's name, and the groups of `runtime/src/calls` that it holds.
 /// A program is joined to the first that has all of its calls.
 const TEMPLATES: &[(&str, &str)] = &[
-    ("haskell", "tl, haskell"),
-    ("python", "tl, python"),
-    ("komainski", "komainski"),
-    ("machine", "machine"),
+    ("haskell", "governor, processor, tl, haskell"),
+    ("python", "governor, processor, tl, python"),
+    ("komainski", "governor, processor, komainski"),
+    ("machine", "governor, processor, machine"),
 ];
 
 /// One way to build the runtime.

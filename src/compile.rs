@@ -1,6 +1,7 @@
 //! From IR to an object file: the half of the pipeline that knows no language.
 
-use crate::codegen::{self, Backend, DebugSource};
+use crate::analysis::loops::Loops;
+use crate::codegen::{self, Backend, DebugSource, Kind};
 use crate::ir::{self, Listing, verify};
 use crate::opt::{self, Remark};
 use crate::split;
@@ -46,9 +47,23 @@ pub(crate) fn compile(
     options: &Options,
     progress: &(dyn Fn(usize, usize) + Sync),
 ) -> Result<Compiled, codegen::Error> {
+    compile_adjusting(program, options, progress, |_| ())
+}
+
+/// `adjust` gets each function as it is about to be translated. Tests force versions with it.
+pub(crate) fn compile_adjusting(
+    program: ir::Program,
+    options: &Options,
+    progress: &(dyn Fn(usize, usize) + Sync),
+    adjust: impl Fn(&mut ir::Function) + Sync,
+) -> Result<Compiled, codegen::Error> {
     let ir::Program { mut main, text, watches } = program;
     verify::debug_check(&main, "lowering");
-    let backend = Backend::new(Target::new(options.platform, options.cpu), options.optimise)?;
+    let target = Target::new(options.platform, options.cpu);
+    let backend = Backend::new(target, options.optimise)?;
+    // A debugger is easier to use on one edition.
+    let modern = target.modern().filter(|_| options.optimise && options.debug.is_none());
+    let modern = modern.map(|target| Backend::new(target, true)).transpose()?;
     let (mut watched, started) = (Vec::new(), Instant::now());
     if options.optimise {
         opt::prepare(&mut main);
@@ -62,20 +77,41 @@ pub(crate) fn compile(
     let (count, done) = (pieces.len(), AtomicUsize::new(0));
     let results = on_all_cores(pieces, |mut piece| {
         let started = Instant::now();
-        let remarks = if options.optimise { opt::optimise(&mut piece) } else { Vec::new() };
+        let remarks = if options.optimise {
+            opt::optimise(&mut piece, target.costs(), count > 1)
+        } else {
+            Vec::new()
+        };
         let optimising = started.elapsed().as_secs_f64();
-        let code = backend.compile(&piece, count > 1, options.listings);
+        let listed = options.listings.then(|| piece.clone());
+        let modern = modern.iter().filter(|_| gains_from_modern(&piece, count > 1));
+        let backends: Vec<_> = [&backend].into_iter().chain(modern).collect();
+        if options.optimise {
+            codegen::assign_homes(&mut piece, target.costs());
+        }
+        adjust(&mut piece);
+        let kind = if count > 1 { Kind::Piece } else { Kind::Program };
+        let translate = |backend: &Backend| backend.compile(&piece, kind, options.listings);
+        let code = if count > 1 {
+            backends.into_iter().map(translate).collect()
+        } else {
+            on_all_cores(backends, translate)
+        };
         if let Ok(mut sums) = seconds.lock() {
             *sums = [sums[0] + optimising, sums[1] + started.elapsed().as_secs_f64()];
         }
         progress(done.fetch_add(1, Ordering::Relaxed) + 1, count);
-        (code, remarks, options.listings.then_some(piece))
+        (code, remarks, listed)
     });
 
     let (mut codes, mut remarks, mut listings) = (Vec::new(), Vec::new(), Listings::default());
     for (number, (code, piece_remarks, piece)) in results.into_iter().enumerate() {
-        let mut code = code?;
-        if let Some(piece) = piece {
+        let mut editions = code.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let has_two = editions.len() > 1;
+        if let Some((piece, code)) = piece.zip(editions.last_mut()) {
+            let note =
+                "; for x86-64-v3; `--cpu x86-64` shows the edition that older processors run";
+            listings.asm.rows.extend(has_two.then(|| (0, note.into())));
             let title = (count > 1).then(|| (0, format!("; piece {number}")));
             let Listings { ir, clif, asm, functions } = &mut listings;
             ir.rows.extend(title.clone().into_iter().chain(piece.listing(&text).rows));
@@ -84,7 +120,7 @@ pub(crate) fn compile(
             functions.push(piece);
         }
         remarks.extend(piece_remarks);
-        codes.push(code);
+        codes.push(editions);
     }
     opt::tidy_remarks(&mut remarks);
     let debug = options.debug.as_ref().map(|source| (source, &watched[..]));
@@ -92,6 +128,17 @@ pub(crate) fn compile(
     let [optimising, all] = seconds.into_inner().unwrap_or_default();
     let optimiser_share = if options.optimise && all > 0.0 { optimising / all } else { 0.0 };
     Ok(Compiled { object, remarks, listings, optimiser_share })
+}
+
+/// Whether a function is worth compiling twice: newer processors are quicker only with floats, and
+/// that shows only in a loop. Of a large program's many loops, only those with kernels count.
+fn gains_from_modern(function: &ir::Function, is_piece: bool) -> bool {
+    let has_float_loop = || {
+        let loops = Loops::new(function);
+        let in_loops = loops.cfg.order.iter().filter(|&&block| loops.innermost(block).is_some());
+        in_loops.flat_map(|&block| function[block].writes()).any(|var| function.ty(var).is_float())
+    };
+    !function.kernels.is_empty() || (!is_piece && has_float_loop())
 }
 
 /// Maps `jobs` in parallel. The results keep their order, so the output is always the same.

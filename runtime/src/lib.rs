@@ -13,6 +13,7 @@ extern crate alloc;
 
 pub mod calls;
 mod console;
+pub mod governor;
 mod input;
 pub mod komainski;
 pub mod machine;
@@ -20,6 +21,7 @@ mod message;
 mod number;
 mod platform;
 mod process;
+pub mod processor;
 pub mod robot;
 #[cfg(feature = "executable")]
 mod tl;

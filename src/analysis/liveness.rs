@@ -1,7 +1,7 @@
 //! Which variables may still be read. Costs blocks times variables, so it is run on pieces only.
 
 use super::cfg::Cfg;
-use crate::ir::{Block, BlockId, Function, Op, Var};
+use crate::ir::{Block, BlockId, Exit, Function, Op, Var};
 use fixedbitset::FixedBitSet;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -30,6 +30,10 @@ impl VarSet {
         self.0.intersect_with(&other.0);
     }
 
+    pub fn remove_all(&mut self, other: &VarSet) {
+        self.0.difference_with(&other.0);
+    }
+
     pub fn len(&self) -> usize {
         self.0.count_ones(..)
     }
@@ -45,16 +49,23 @@ impl VarSet {
     }
 }
 
+impl Extend<Var> for VarSet {
+    fn extend<I: IntoIterator<Item = Var>>(&mut self, vars: I) {
+        vars.into_iter().for_each(|var| self.insert(var));
+    }
+}
+
 impl FromIterator<Var> for VarSet {
     fn from_iter<I: IntoIterator<Item = Var>>(vars: I) -> Self {
         let mut set = Self::default();
-        vars.into_iter().for_each(|var| set.insert(var));
+        set.extend(vars);
         set
     }
 }
 
 pub(crate) struct Liveness {
     at_start: Vec<VarSet>,
+    at_return: VarSet,
 }
 
 impl Liveness {
@@ -62,10 +73,25 @@ impl Liveness {
         Self::counting(function, cfg, |_, _| true)
     }
 
+    /// For a function whose caller reads `results`.
+    pub fn returning(function: &Function, cfg: &Cfg, results: &VarSet) -> Self {
+        Self::solve(function, cfg, results.clone(), |_, _| true)
+    }
+
     /// Liveness in which only the instructions that `counts` accepts read anything.
     /// It is told what is live after each.
     pub fn counting(function: &Function, cfg: &Cfg, counts: impl Fn(&Op, &VarSet) -> bool) -> Self {
-        let mut liveness = Self { at_start: vec![VarSet::default(); function.blocks.len()] };
+        Self::solve(function, cfg, VarSet::default(), counts)
+    }
+
+    fn solve(
+        function: &Function,
+        cfg: &Cfg,
+        at_return: VarSet,
+        counts: impl Fn(&Op, &VarSet) -> bool,
+    ) -> Self {
+        let at_start = vec![VarSet::default(); function.blocks.len()];
+        let mut liveness = Self { at_start, at_return };
         let mut stale = FixedBitSet::with_capacity(cfg.order.len());
         stale.insert_range(..);
         while !stale.is_clear() {
@@ -98,6 +124,16 @@ impl Liveness {
         let mut live = VarSet::default();
         block.exit.targets().iter().for_each(|&target| live.add_all(self.at_start(target)));
         block.exit.read().into_iter().for_each(|var| live.insert(var));
+        if block.exit == Exit::Return {
+            live.add_all(&self.at_return);
+        }
+        live
+    }
+
+    /// What is live before the instruction at `place`.
+    pub fn before(&self, block: &Block, place: usize) -> VarSet {
+        let mut live = self.before_exit(block);
+        block.insts[place..].iter().rev().for_each(|inst| live.step_back(&inst.op));
         live
     }
 }

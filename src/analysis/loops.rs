@@ -95,13 +95,38 @@ impl Loops {
         &self.members[of.slots.clone()]
     }
 
+    /// Every block, in the same kind of order, and each loop's together.
+    pub fn in_order(&self) -> &[BlockId] {
+        &self.members
+    }
+
+    /// The loops round `block`, innermost first.
+    pub fn around(&self, block: BlockId) -> impl Iterator<Item = &Loop> {
+        std::iter::successors(self.innermost(block), |inner| Some(&self.all[inner.parent?]))
+    }
+
+    /// Whether a block of the loop closes a cycle in it that has two entries.
+    pub fn is_tangled(&self, function: &Function, of: &Loop) -> bool {
+        self.blocks(of).iter().any(|&from| {
+            function[from].exit.targets().iter().any(|&to| {
+                let goes_back = self.cfg.position(to) <= self.cfg.position(from);
+                goes_back && self.contains(of, to) && !self.dominators.dominates(to, from)
+            })
+        })
+    }
+
     /// False for a block made after the analysis.
     pub fn contains(&self, of: &Loop, block: BlockId) -> bool {
         self.slot.get(block.index()).is_some_and(|slot| of.slots.contains(slot))
     }
 
     pub fn innermost(&self, block: BlockId) -> Option<&Loop> {
-        self.innermost.get(block.index())?.map(|id| &self.all[id])
+        self.innermost_number(block).map(|id| &self.all[id])
+    }
+
+    /// The place in [`Loops::all`] of the innermost loop round `block`.
+    pub fn innermost_number(&self, block: BlockId) -> Option<usize> {
+        *self.innermost.get(block.index())?
     }
 
     /// The blocks that jump back to the header.

@@ -2,7 +2,7 @@
 
 use super::translate::{Translator, clif_type};
 use super::{Symbol, integer};
-use crate::ir::{BinaryOp, Cond, Const, Expr, Inst, Op, Operand, Ty, UnaryOp};
+use crate::ir::{Area, BinaryOp, Cond, Const, Expr, Inst, Op, Operand, Place, Ty, UnaryOp};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
 use cranelift_codegen::ir::{
@@ -19,6 +19,17 @@ impl Translator<'_> {
             Expr::Binary(op, a, b) => self.binary(op, a, b),
             Expr::Overflows(op, a, b) => self.check(op, a, b).1,
             Expr::Compare(cond, a, b) => self.compare(cond, a, b),
+            Expr::SameNumber(a, b) => {
+                // x86 needs a second jump to tell NaN from equal, and ARM to take it for equal.
+                let cond =
+                    if self.backend.is_x86() { FloatCC::UnorderedOrEqual } else { FloatCC::Equal };
+                let (a, b) = (self.read(a), self.operand(b));
+                self.builder.ins().fcmp(cond, a, b)
+            }
+            Expr::Scratch(offset) => self.pointer(Place::new(Area::Scratch, offset)),
+            Expr::LaneNumbers(ty, first) => self.vector_constant(ty, |lane| {
+                Const::float(ty, (usize::from(first) + lane) as f64).bits
+            }),
             Expr::Select(test, a, b) if let Some(value) = self.select_or_zero(test, a, b) => value,
             Expr::Select(test, a, b) => {
                 let (test, yes, no) = (self.read(test), self.read(a), self.read(b));
@@ -36,7 +47,7 @@ impl Translator<'_> {
                 let (address, flags) = (self.address(place), MemFlagsData::trusted());
                 self.builder.ins().load(clif_type(ty), flags, address, place.offset as i32)
             }
-            Expr::Entry => self.entry_number.expect("only a piece asks for its entry"),
+            Expr::Entry => self.parameter.expect("only a piece asks for its entry"),
         }
     }
 
@@ -53,12 +64,16 @@ impl Translator<'_> {
                 self.builder.ins().extractlane(vector, 0)
             }
             _ => {
-                let lane = if ty.scalar() == Ty::Bool { bits.wrapping_neg() } else { bits };
-                let bytes = lane.to_le_bytes()[..16 / ty.lanes()].repeat(ty.lanes());
-                let handle = self.builder.func.dfg.constants.insert(bytes.into());
-                self.builder.ins().vconst(clif_type(ty), handle)
+                self.vector_constant(ty, |_| if ty.is_mask() { bits.wrapping_neg() } else { bits })
             }
         }
+    }
+
+    fn vector_constant(&mut self, ty: Ty, lane: impl Fn(usize) -> u64) -> Value {
+        let bytes =
+            (0..ty.lanes()).flat_map(|it| lane(it).to_le_bytes().into_iter().take(16 / ty.lanes()));
+        let handle = self.builder.func.dfg.constants.insert(bytes.collect::<Vec<_>>().into());
+        self.builder.ins().vconst(clif_type(ty), handle)
     }
 
     /// Reads an operand that x86 can take from memory: a float constant then costs no instruction.
@@ -78,12 +93,22 @@ impl Translator<'_> {
         let (ty, a) = (self.source.ty(operand), self.read(operand));
         match op {
             UnaryOp::Not if ty == Ty::Bool => self.negate(a),
+            // x86 has every opposite comparison, and no instruction that only inverts.
+            UnaryOp::Not
+                if self.backend.is_x86()
+                    && matches!(self.definition(a), Some(InstructionData::FloatCompare { .. })) =>
+            {
+                self.negate(a)
+            }
             UnaryOp::Not => self.builder.ins().bnot(a),
-            UnaryOp::Abs => {
+            UnaryOp::Abs | UnaryOp::Binade => {
                 let vector = self.widen(a);
-                let bits = u64::MAX >> (65 - 8 * ty.scalar().bytes());
-                let all_but_sign = self.constant(Const { ty: ty.vector(), bits });
-                let result = self.builder.ins().band(vector, all_but_sign);
+                let bits = match op {
+                    UnaryOp::Abs => u64::MAX >> (65 - 8 * ty.scalar().bytes()),
+                    _ => Const::float(ty, f64::INFINITY).bits,
+                };
+                let kept = self.constant(Const { ty: ty.vector(), bits });
+                let result = self.builder.ins().band(vector, kept);
                 self.narrow(ty, result)
             }
             UnaryOp::Floor if self.backend.has_floor => self.builder.ins().floor(a),
@@ -95,22 +120,36 @@ impl Translator<'_> {
                 self.builder.ins().uextend(types::I64, bits)
             }
             UnaryOp::Splat => self.builder.ins().splat(clif_type(ty.vector()), a),
-            UnaryOp::Lane(lane) => self.builder.ins().extractlane(a, lane),
             UnaryOp::LaneBits => self.builder.ins().vhigh_bits(types::I64, a),
-            UnaryOp::LaneCount => {
-                // Hexadecimal digit n counts the bits of n: baseline x86-64 has no popcnt.
-                let counts = self.builder.ins().iconst(types::I64, 0x4332_3221_3221_2110);
-                let bits = self.builder.ins().vhigh_bits(types::I64, a);
-                let shift = self.builder.ins().ishl_imm_u(bits, 2);
-                let shifted = self.builder.ins().ushr(counts, shift);
-                self.builder.ins().band_imm_u(shifted, 15)
+            UnaryOp::AnyLane if self.backend.is_x86() => {
+                let bits = self.builder.ins().vhigh_bits(types::I32, a);
+                self.builder.ins().icmp_imm_s(IntCC::NotEqual, bits, 0)
             }
+            UnaryOp::AnyLane => self.builder.ins().vany_true(a),
+            UnaryOp::LaneSum => {
+                let mut lanes: Vec<_> =
+                    (0..ty.lanes() as u8).map(|it| self.builder.ins().extractlane(a, it)).collect();
+                while lanes.len() > 1 {
+                    let (low, high) = lanes.split_at(lanes.len() / 2);
+                    lanes = low
+                        .iter()
+                        .zip(high)
+                        .map(|(&a, &b)| self.builder.ins().fadd(a, b))
+                        .collect();
+                }
+                lanes[0]
+            }
+            UnaryOp::LowestBit => self.builder.ins().ctz(a),
         }
     }
 
     fn convert(&mut self, from: Ty, to: Ty, a: Value) -> Value {
         match (from.scalar(), to) {
             (Ty::Bool, Ty::I64) => self.builder.ins().uextend(types::I64, a),
+            (Ty::Bool, Ty::Mask4 | Ty::Mask2) => {
+                let lane = self.builder.ins().bmask(clif_type(to).lane_type(), a);
+                self.builder.ins().splat(clif_type(to), lane)
+            }
             (Ty::Bool, _) => {
                 let mask = self.mask(to.vector(), a);
                 let one = self.constant(Const::float(to.vector(), 1.0));
@@ -143,11 +182,6 @@ impl Translator<'_> {
 
     fn binary(&mut self, op: BinaryOp, left: Operand, right: Operand) -> Value {
         let ty = self.source.ty(left);
-        if let (BinaryOp::WithLane(lane), Operand::Const(value)) = (op, right)
-            && let Some(vector) = self.constant_with_lane(left, lane, value)
-        {
-            return vector;
-        }
         let commutes = matches!(op, BinaryOp::Add | BinaryOp::Mul);
         let swap = commutes && left.as_const().is_some();
         let (left, right) = if swap { (right, left) } else { (left, right) };
@@ -158,7 +192,9 @@ impl Translator<'_> {
         {
             return quick;
         }
-        let b = self.operand(right);
+        // Only one operand can come from memory.
+        let is_loaded = matches!(self.definition(a), Some(InstructionData::Load { .. }));
+        let b = if is_loaded { self.read(right) } else { self.operand(right) };
         let (is_float, ins) = (ty.scalar().is_float(), self.builder.ins());
         match op {
             BinaryOp::Add if is_float => ins.fadd(a, b),
@@ -172,7 +208,11 @@ impl Translator<'_> {
             BinaryOp::And => ins.band(a, b),
             BinaryOp::Or => ins.bor(a, b),
             BinaryOp::Xor => ins.bxor(a, b),
-            BinaryOp::WithLane(lane) => ins.insertlane(a, b, lane),
+            BinaryOp::UnsignedQuotient => ins.udiv(a, b),
+            BinaryOp::ShiftLeft => ins.ishl(a, b),
+            BinaryOp::ShiftRight => ins.ushr(a, b),
+            BinaryOp::Min if !is_float => ins.smin(a, b),
+            BinaryOp::Max if !is_float => ins.smax(a, b),
             // Cranelift turns just these shapes into its min and max instructions.
             BinaryOp::Min | BinaryOp::Max => {
                 let (low, high) = if op == BinaryOp::Min { (a, b) } else { (b, a) };
@@ -184,20 +224,6 @@ impl Translator<'_> {
                 self.builder.ins().bitselect(mask, a, b)
             }
         }
-    }
-
-    /// A constant vector with one lane changed is another constant.
-    fn constant_with_lane(&mut self, vector: Operand, lane: u8, value: Const) -> Option<Value> {
-        let old = self.read(vector);
-        let InstructionData::UnaryConst { constant_handle, .. } = self.definition(old)? else {
-            return None;
-        };
-        let (pool, size) = (&mut self.builder.func.dfg.constants, value.ty.bytes() as usize);
-        let mut bytes = pool.get(constant_handle).as_slice().to_vec();
-        bytes[usize::from(lane) * size..][..size]
-            .copy_from_slice(&value.bits.to_le_bytes()[..size]);
-        let handle = pool.insert(bytes.into());
-        Some(self.builder.ins().vconst(clif_type(value.ty.vector()), handle))
     }
 
     /// Whether the block also asks if this operation overflows.
@@ -254,7 +280,7 @@ impl Translator<'_> {
     fn select_or_zero(&mut self, test: Operand, yes: Operand, no: Operand) -> Option<Value> {
         let ty = self.source.ty(yes);
         let zero = Operand::from(Const::zero(ty));
-        if !ty.scalar().is_float() || (yes != zero && no != zero) {
+        if !ty.scalar().is_float() || self.has_float_select(ty) || (yes != zero && no != zero) {
             return None;
         }
         let (test, value) = (self.read(test), self.read(if no == zero { yes } else { no }));

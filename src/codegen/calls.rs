@@ -1,112 +1,33 @@
-//! Runtime calls, and keeping them from slowing down loops that seldom or never make them.
-//!
-//! A call destroys every float register, and Cranelift may answer that by storing a variable in
-//! each round of a loop far from the call. So a loop's variables take shelter in stack slots just
-//! before a call and come back as new values after it: then none of them is live across it.
+//! Calls: into the runtime, of kernels, and from one piece or edition to another.
 
-use super::Symbol;
-use super::translate::{Translator, clif_type};
-use crate::analysis::liveness::{Liveness, VarSet};
-use crate::analysis::loops::Loops;
-use crate::ir::{self, BlockId, Op, Role, Ty, Var};
-use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, StackSlot, types};
-use rustc_hash::FxHashMap;
-use tlc_runtime::calls::Scalar;
+use super::translate::{Kind, Symbols, Translator, clif_type, signature};
+use super::{Backend, Symbol};
+use crate::ir::{self, Area, Place, Ty};
+use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, types};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use tlc_runtime::calls::{self, Callee, Scalar};
 
-/// With more than this many live, most are on the stack anyway.
-const MOST_SHELTERED: usize = 24;
-
-#[derive(Default)]
-pub(super) struct Shelter {
-    liveness: Option<Liveness>,
-    /// The variables of loops that can go round without a call.
-    hot: VarSet,
-    /// Whether each block lies in such a loop.
-    in_hot_loop: Vec<bool>,
-    slots: FxHashMap<Var, StackSlot>,
-    /// The variables whose slot holds their present value.
-    stored: Vec<Var>,
-    /// Those of them that must be loaded before their next use.
-    away: Vec<Var>,
-    live_at_end: VarSet,
-}
-
-impl Shelter {
-    pub fn new(function: &ir::Function, loops: &Loops) -> Self {
-        let mut always_calls = vec![false; function.blocks.len()];
-        for &block in loops.cfg.order.iter().filter(|&&block| function[block].has_call()) {
-            if let Some(home) = loops.innermost(block).filter(|l| loops.in_every_round(l, block)) {
-                always_calls[home.header.index()] = true;
-            }
-        }
-        let mut shelter = Self { in_hot_loop: vec![false; always_calls.len()], ..Self::default() };
-        for &block in &loops.cfg.order {
-            if loops.innermost(block).is_some_and(|home| !always_calls[home.header.index()]) {
-                shelter.in_hot_loop[block.index()] = true;
-                if function[block].role != Role::Cold {
-                    function[block].for_each_var(|var| shelter.hot.insert(var));
-                }
-            }
-        }
-        shelter.liveness = (shelter.hot.len() > 0).then(|| Liveness::new(function, &loops.cfg));
-        shelter
-    }
-
-    /// Starts a block, and gives the variables to shelter at each of its calls, last call first.
-    pub fn plan(&mut self, function: &ir::Function, block: BlockId) -> Vec<Vec<Var>> {
-        self.stored.clear();
-        let mut plans = Vec::new();
-        let Some(liveness) = self.liveness.as_ref().filter(|_| function[block].has_call()) else {
-            return plans;
-        };
-        let mut live = liveness.before_exit(&function[block]);
-        live.keep_only(&self.hot);
-        self.live_at_end = live.clone();
-        // A few integer registers survive a call, which is enough outside the loop itself.
-        let needs_shelter = |&var: &Var| {
-            let is_integer = matches!(function.ty(var), Ty::I64 | Ty::Bool);
-            self.hot.contains(var) && (!is_integer || self.in_hot_loop[block.index()])
-        };
-        for inst in function[block].insts.iter().rev() {
-            if let Op::Call(call) = &inst.op {
-                let kept = live.iter().filter(|var| !call.results.contains(var));
-                let vars: Vec<_> = kept.filter(needs_shelter).take(MOST_SHELTERED + 1).collect();
-                plans.push(if vars.len() > MOST_SHELTERED { Vec::new() } else { vars });
-            }
-            live.step_back(&inst.op);
-        }
-        plans
-    }
-
-    /// Notes that `var` gets a new value.
-    pub fn forget(&mut self, var: Var) {
-        self.stored.retain(|&other| other != var);
-        self.away.retain(|&other| other != var);
-    }
+fn runtime_function(
+    backend: &Backend,
+    builder: &mut FunctionBuilder,
+    symbols: &mut Symbols,
+    callee: &Callee,
+) -> clif::FuncRef {
+    let parameter = |&scalar: &Scalar| match scalar.into() {
+        Ty::Bool => AbiParam::new(types::I8).uext(),
+        ty => AbiParam::new(clif_type(ty)),
+    };
+    let mut signature = clif::Signature::new(backend.call_conv());
+    signature.params.extend(callee.params.iter().map(parameter));
+    signature.returns.extend(callee.results.iter().map(parameter));
+    symbols.function(builder, Symbol::Runtime(callee.symbol), signature)
 }
 
 impl Translator<'_> {
-    pub(super) fn call(&mut self, call: &ir::Call, sheltered: &[Var]) {
+    pub(super) fn call(&mut self, call: &ir::Call) {
         let args: Vec<_> = call.args.iter().map(|&arg| self.read(arg)).collect();
-        for &var in sheltered {
-            if !self.shelter.stored.contains(&var) {
-                let (value, slot) = (self.read(var), self.slot(var));
-                self.builder.ins().stack_store(types::I64, value, slot, 0);
-                self.shelter.stored.push(var);
-            }
-            if !self.shelter.away.contains(&var) {
-                self.shelter.away.push(var);
-            }
-        }
-        let parameter = |&scalar: &Scalar| match scalar.into() {
-            Ty::Bool => AbiParam::new(types::I8).uext(),
-            ty => AbiParam::new(clif_type(ty)),
-        };
-        let mut signature = clif::Signature::new(self.backend.call_conv());
-        signature.params.extend(call.callee.params.iter().map(parameter));
-        signature.returns.extend(call.callee.results.iter().map(parameter));
-        let symbol = Symbol::Runtime(call.callee.symbol);
-        let callee = self.symbols.function(&mut self.builder, symbol, signature);
+        let callee =
+            runtime_function(self.backend, &mut self.builder, &mut self.symbols, call.callee);
         let inst = self.builder.ins().call(callee, &args);
         for (place, &var) in call.results.iter().enumerate() {
             let value = self.builder.inst_results(inst)[place];
@@ -114,29 +35,61 @@ impl Translator<'_> {
         }
     }
 
-    fn slot(&mut self, var: Var) -> StackSlot {
-        let bytes = self.source.ty(var).bytes();
-        *self.shelter.slots.entry(var).or_insert_with(|| {
-            let kind = clif::StackSlotKind::ExplicitSlot;
-            let slot = clif::StackSlotData::new(kind, bytes, bytes.ilog2() as u8);
-            self.builder.create_sized_stack_slot(slot)
-        })
+    pub(super) fn run_kernel(&mut self, kernel: u32, record: u32) {
+        let record = self.pointer(Place::new(Area::Scratch, record));
+        let signature = signature(self.backend, Kind::Kernel);
+        let kernel = self.symbols.function(&mut self.builder, Symbol::Kernel(kernel), signature);
+        self.builder.ins().call(kernel, &[record]);
     }
+}
 
-    pub(super) fn fetch_from_shelter(&mut self, var: Var) {
-        if let Some(place) = self.shelter.away.iter().position(|&other| other == var) {
-            self.shelter.away.remove(place);
-            let (ty, slot) = (clif_type(self.source.ty(var)), self.slot(var));
-            let value = self.builder.ins().stack_load(types::I64, ty, slot, 0);
-            self.define(var, value);
-        }
-    }
+fn stub(
+    backend: &Backend,
+    kind: Kind,
+    body: impl FnOnce(&mut FunctionBuilder, &mut Symbols, &[clif::Value]),
+) -> (clif::Function, Vec<Symbol>) {
+    let mut function = clif::Function::new();
+    function.signature = signature(backend, kind);
+    let (mut context, mut symbols) = (FunctionBuilderContext::new(), Symbols::default());
+    let mut builder = FunctionBuilder::new(&mut function, &mut context);
+    let start = builder.create_block();
+    builder.append_block_params_for_function_params(start);
+    builder.switch_to_block(start);
+    let params = builder.block_params(start).to_vec();
+    body(&mut builder, &mut symbols, &params);
+    builder.seal_all_blocks();
+    builder.finalize(backend.isa.frontend_config());
+    (function, symbols.all)
+}
 
-    /// Brings back, at the end of a block, whatever later blocks need.
-    pub(super) fn leave_shelter(&mut self) {
-        self.shelter.away.retain(|&var| self.shelter.live_at_end.contains(var));
-        while let Some(&var) = self.shelter.away.first() {
-            self.fetch_from_shelter(var);
+/// The main function of a large program: it calls the first piece, and the last returns to it.
+pub(super) fn starter(backend: &Backend) -> (clif::Function, Vec<Symbol>) {
+    stub(backend, Kind::Program, |builder, symbols, _| {
+        let first = symbols.function(builder, Symbol::Piece(0), signature(backend, Kind::Piece));
+        let entry = builder.ins().iconst(types::I64, 0);
+        builder.ins().call(first, &[entry]);
+        builder.ins().return_(&[]);
+    })
+}
+
+/// Stands in for a function that has two editions, and goes on in the one that suits the processor.
+pub(super) fn chooser(backend: &Backend, kind: Kind) -> (clif::Function, Vec<Symbol>) {
+    stub(backend, kind, |builder, symbols, params| {
+        let ask = runtime_function(backend, builder, symbols, &calls::IS_MODERN);
+        let answer = builder.ins().call(ask, &[]);
+        let (answer, blocks) =
+            (builder.inst_results(answer)[0], [(); 2].map(|()| builder.create_block()));
+        builder.ins().brif(answer, blocks[1], &[], blocks[0], &[]);
+        for (number, block) in (0..).zip(blocks) {
+            builder.switch_to_block(block);
+            let edition =
+                symbols.function(builder, Symbol::Edition(number), signature(backend, kind));
+            if kind == Kind::Piece {
+                builder.ins().return_call(edition, params);
+            } else {
+                builder.ins().call(edition, params);
+                builder.ins().return_(&[]);
+            }
         }
-    }
+    })
 }

@@ -21,6 +21,7 @@ pub(super) fn by_constant(
         (BinaryOp::Mul, 2..) if constant.count_ones() == 1 => {
             Some(builder.ins().ishl_imm_s(a, i64::from(constant.ilog2())))
         }
+        (BinaryOp::UnsignedQuotient, 2..) => Some(natural_quotient(builder, a, constant)),
         (BinaryOp::Quotient, 2..) => Some(quick_quotient(builder, a, constant)),
         _ => None,
     }
@@ -28,19 +29,27 @@ pub(super) fn by_constant(
 
 /// `a / divisor`, rounded down, without dividing. The divisor is above 1.
 fn quick_quotient(builder: &mut FunctionBuilder, a: Value, divisor: i64) -> Value {
-    let bits = i64::from((divisor - 1).ilog2()) + 1;
     if divisor.count_ones() == 1 {
-        return builder.ins().sshr_imm_s(a, bits);
+        return builder.ins().sshr_imm_s(a, i64::from(divisor.ilog2()));
     }
-    // For a negative `a` the quotient is `!(!a / divisor)`, so the dividend is always below 2^63.
+    // For a negative `a` the quotient is `!(!a / divisor)`.
     let sign = builder.ins().sshr_imm_s(a, 63);
     let dividend = builder.ins().bxor(a, sign);
+    let quotient = natural_quotient(builder, dividend, divisor);
+    builder.ins().bxor(quotient, sign)
+}
+
+/// The same, where `a` is not negative.
+fn natural_quotient(builder: &mut FunctionBuilder, a: Value, divisor: i64) -> Value {
+    let bits = i64::from((divisor - 1).ilog2()) + 1;
+    if divisor.count_ones() == 1 {
+        return builder.ins().ushr_imm_s(a, bits);
+    }
     // Rounded up, this is off by less than 2^-63 / divisor, which never reaches the next integer.
     let reciprocal = (1_u128 << (63 + bits)) / divisor as u128 + 1;
     let reciprocal = builder.ins().iconst(types::I64, reciprocal as i64);
-    let scaled = builder.ins().umulhi(dividend, reciprocal);
-    let quotient = builder.ins().ushr_imm_s(scaled, bits - 1);
-    builder.ins().bxor(quotient, sign)
+    let scaled = builder.ins().umulhi(a, reciprocal);
+    builder.ins().ushr_imm_s(scaled, bits - 1)
 }
 
 /// `a / b`, rounded down.

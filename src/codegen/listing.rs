@@ -19,11 +19,14 @@ pub(super) fn list(code: &Code, mut decode: impl FnMut(u32) -> Option<Decoded>) 
     let mut instructions = BTreeMap::new();
     // A jump table's targets are among the edges of spans.
     let edges = code.lines.iter().flat_map(|(span, _)| [span.start, span.end]);
-    let mut pending: Vec<_> = edges.filter(|&edge| edge < code.end()).collect();
-    while let Some(offset) = pending.pop() {
-        if !instructions.contains_key(&offset)
-            && let Some(instruction) = decode(offset)
-        {
+    let mut pending: BTreeSet<_> = edges.filter(|&edge| edge < code.end()).collect();
+    while let Some(offset) = pending.pop_first() {
+        // A patch may have put one instruction across an edge.
+        let before = instructions.range(..=offset).next_back();
+        let is_covered = before.is_some_and(|(&start, it): (_, &Decoded)| {
+            start == offset || it.next.is_some_and(|next| next > offset)
+        });
+        if !is_covered && let Some(instruction) = decode(offset) {
             pending.extend(instruction.next.into_iter().chain(instruction.target));
             instructions.insert(offset, instruction);
         }

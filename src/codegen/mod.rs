@@ -8,12 +8,16 @@ mod dwarf;
 mod integer;
 mod listing;
 mod object;
+mod registers;
+mod slack;
 mod translate;
 mod watch;
 mod x86_64;
 
 pub(crate) use backend::Backend;
 pub(crate) use object::write_object;
+pub(crate) use registers::assign_homes;
+pub(crate) use translate::Kind;
 pub(crate) use watch::mirror_watches;
 
 use crate::ir::{self, Line, Listing};
@@ -46,8 +50,23 @@ impl Error {
 enum Symbol {
     Runtime(&'static str),
     Piece(u32),
+    /// Of the function that refers to it.
+    Kernel(u32),
+    /// Likewise: for any processor, or for a modern one.
+    Edition(u32),
     Text,
     Frame,
+    Scratch,
+}
+
+impl Symbol {
+    /// Its name in the object, where the function `owner` refers to it.
+    fn within(self, owner: &str) -> String {
+        match self {
+            Symbol::Kernel(_) | Symbol::Edition(_) => format!("{owner}.{self}"),
+            _ => self.to_string(),
+        }
+    }
 }
 
 struct Reference {
@@ -57,7 +76,8 @@ struct Reference {
     addend: i64,
 }
 
-/// One function's machine code.
+/// One function's machine code. Its listings end with those of its kernels.
+#[derive(Default)]
 pub(crate) struct Code {
     bytes: Vec<u8>,
     references: Vec<Reference>,
@@ -66,6 +86,8 @@ pub(crate) struct Code {
     /// How far into a cache line it starts.
     offset_in_line: u32,
     frame_bytes: u32,
+    scratch_bytes: u32,
+    kernels: Vec<Code>,
     pub clif: Listing,
     pub asm: Listing,
 }
@@ -78,15 +100,20 @@ impl Code {
 }
 
 impl Backend {
-    /// Compiles a whole program, or one piece of a large one.
-    pub fn compile(
-        &self,
-        source: &ir::Function,
-        is_piece: bool,
-        list: bool,
-    ) -> Result<Code, Error> {
-        let (function, symbols) = translate::translate(self, source, is_piece);
-        Ok(Code { frame_bytes: source.frame_bytes, ..self.assemble(function, &symbols, list)? })
+    pub fn compile(&self, source: &ir::Function, kind: Kind, list: bool) -> Result<Code, Error> {
+        let (function, symbols) = translate::translate(self, source, kind);
+        let mut code = self.assemble(function, &symbols, list)?;
+        [code.frame_bytes, code.scratch_bytes, _] = source.bytes;
+        for (number, kernel) in source.kernels.iter().enumerate() {
+            let mut kernel = self.compile(kernel, Kind::Kernel, list)?;
+            for (all, own) in [(&mut code.clif, &mut kernel.clif), (&mut code.asm, &mut kernel.asm)]
+            {
+                all.rows.extend(list.then(|| (0, format!("; kernel {number}"))));
+                all.rows.append(&mut own.rows);
+            }
+            code.kernels.push(kernel);
+        }
+        Ok(code)
     }
 
     fn assemble(
@@ -116,9 +143,8 @@ impl Backend {
         }
         let spans = compiled.buffer.get_srclocs_sorted();
         let lines = spans.iter().map(|span| (span.start..span.end, line_of(span.loc))).collect();
-        let (bytes, asm) = (compiled.code_buffer().to_vec(), Listing::default());
-        let mut code =
-            Code { bytes, references, lines, offset_in_line: 0, frame_bytes: 0, clif, asm };
+        let bytes = compiled.code_buffer().to_vec();
+        let mut code = Code { bytes, references, lines, clif, ..Code::default() };
         if is_tuned {
             let is_marked =
                 |location: SourceLoc| !location.is_default() && location.bits() & fuse::MARK != 0;
@@ -160,6 +186,9 @@ impl std::fmt::Display for Symbol {
         match self {
             Symbol::Runtime(name) => out.write_str(name),
             Symbol::Piece(number) => write!(out, "tlrt_piece_{number}"),
+            Symbol::Kernel(number) => write!(out, "kernel_{number}"),
+            Symbol::Edition(number) => out.write_str(["baseline", "modern"][*number as usize]),
+            Symbol::Scratch => out.write_str("tlrt_scratch"),
             Symbol::Text => out.write_str("tlrt_text"),
             Symbol::Frame => out.write_str("tlrt_frame"),
         }

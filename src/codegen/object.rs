@@ -2,7 +2,7 @@
 
 use super::watch::Watched;
 use super::x86_64::align::CACHE_LINE;
-use super::{Backend, Code, DebugSource, Error, Symbol, dwarf, translate};
+use super::{Backend, Code, DebugSource, Error, Kind, Symbol, calls, dwarf};
 use cranelift_module::{
     DataDescription, DataId, FuncId, Linkage, Module, ModuleError, ModuleReloc,
 };
@@ -15,41 +15,76 @@ const TEXT_PADDING: usize = 32;
 /// x86-64's `int3`.
 const TRAP: u8 = 0xcc;
 
+/// A function of the object, and what its symbols mean.
+struct Named<'a> {
+    name: String,
+    code: &'a Code,
+    piece: usize,
+}
+
+/// `pieces` has each piece's editions: the one for any processor, and perhaps one for modern ones.
 pub(crate) fn write_object(
     backend: &Backend,
-    pieces: &[Code],
+    pieces: &[Vec<Code>],
     text: Vec<u8>,
     debug: Option<(&DebugSource, &[Watched])>,
 ) -> Result<Vec<u8>, Error> {
-    let starter;
+    let assemble = |(function, symbols): (_, Vec<_>)| backend.assemble(function, &symbols, false);
+    let kind = if pieces.len() == 1 { Kind::Program } else { Kind::Piece };
+    let has_editions = pieces.iter().any(|editions| editions.len() > 1);
+    let chooser = has_editions.then(|| assemble(calls::chooser(backend, kind))).transpose()?;
+    let starter = (kind == Kind::Piece).then(|| assemble(calls::starter(backend))).transpose()?;
     let mut functions = Vec::new();
-    if let [only] = pieces {
-        functions.push((PROGRAM.to_string(), only));
-    } else {
-        let (function, symbols) = translate::starter(backend);
-        starter = backend.assemble(function, &symbols, false)?;
-        functions.extend((0..).map(|number| Symbol::Piece(number).to_string()).zip(pieces));
-        functions.push((PROGRAM.to_string(), &starter));
+    for (piece, editions) in pieces.iter().enumerate() {
+        let name = if kind == Kind::Piece {
+            Symbol::Piece(piece as u32).to_string()
+        } else {
+            PROGRAM.into()
+        };
+        if let ([_, _], Some(code)) = (&editions[..], &chooser) {
+            for (number, code) in (0..).zip(editions) {
+                list(
+                    &mut functions,
+                    Named { name: Symbol::Edition(number).within(&name), code, piece },
+                );
+            }
+            functions.push(Named { name, code, piece });
+        } else {
+            list(&mut functions, Named { name, code: &editions[0], piece });
+        }
     }
-    let (module, ids, frame) = define(backend, &functions, text).map_err(Error::from_back_end)?;
+    functions.extend(starter.iter().map(|code| Named { name: PROGRAM.into(), code, piece: 0 }));
+    let (module, ids, frame) =
+        define(backend, pieces, &functions, text).map_err(Error::from_back_end)?;
     let mut product = module.finish();
     // The padding lies before a function, since debuggers expect it to start with its prologue.
-    for ((_, code), &id) in functions.iter().zip(&ids) {
+    for (Named { code, .. }, &id) in functions.iter().zip(&ids) {
         let symbol = product.function_symbol(id);
         let symbol = product.object.symbol_mut(symbol);
         symbol.value += u64::from(code.offset_in_line);
         symbol.size -= u64::from(code.offset_in_line);
     }
     if let Some((source, watched)) = debug {
-        let described = functions.iter().zip(ids).map(|((name, code), id)| (&name[..], *code, id));
+        let described = functions.iter().zip(ids).map(|(it, id)| (&it.name[..], it.code, id));
         dwarf::describe(&mut product, source, &described.collect::<Vec<_>>(), frame, watched)?;
     }
     product.emit().map_err(Error::from_back_end)
 }
 
+/// Adds a function, and then its kernels.
+fn list<'a>(functions: &mut Vec<Named<'a>>, function: Named<'a>) {
+    let (owner, Named { code, piece, .. }) = (function.name.clone(), &function);
+    let (kernels, piece) = (&code.kernels, *piece);
+    functions.push(function);
+    for (number, code) in (0..).zip(kernels) {
+        list(functions, Named { name: Symbol::Kernel(number).within(&owner), code, piece });
+    }
+}
+
 fn define(
     backend: &Backend,
-    functions: &[(String, &Code)],
+    pieces: &[Vec<Code>],
+    functions: &[Named],
     mut text: Vec<u8>,
 ) -> Result<(ObjectModule, Vec<FuncId>, DataId), Box<ModuleError>> {
     let names = cranelift_module::default_libcall_names();
@@ -61,29 +96,40 @@ fn define(
     data.define(text.into());
     module.define_data(text_id, &data)?;
 
-    let frame_id = module.declare_data(&Symbol::Frame.to_string(), Linkage::Local, true, false)?;
-    let mut data = DataDescription::new();
-    data.define_zeroinit(functions.iter().fold(1, |most, f| f.1.frame_bytes.max(most)) as usize);
-    data.set_align(16);
-    module.define_data(frame_id, &data)?;
+    let mut zeros = |name: &str, bytes: u32| -> Result<_, Box<ModuleError>> {
+        let id = module.declare_data(name, Linkage::Local, true, false)?;
+        let mut data = DataDescription::new();
+        data.define_zeroinit(bytes as usize);
+        data.set_align(16);
+        module.define_data(id, &data)?;
+        Ok(id)
+    };
+    let frame_bytes = functions.iter().fold(1, |most, it| it.code.frame_bytes.max(most));
+    let frame_id = zeros(&Symbol::Frame.to_string(), frame_bytes)?;
+    let mut scratch_ids = Vec::new();
+    for (piece, bytes) in pieces.iter().map(|editions| editions[0].scratch_bytes).enumerate() {
+        let name = format!("{}_{piece}", Symbol::Scratch);
+        scratch_ids.push(if bytes > 0 { zeros(&name, bytes)? } else { frame_id });
+    }
 
     // The code is already compiled, so the signatures declared here are never used.
     let signature = module.make_signature();
     let mut ids = Vec::new();
-    for (name, _) in functions {
+    for Named { name, .. } in functions {
         let linkage = if name == PROGRAM { Linkage::Export } else { Linkage::Local };
         ids.push(module.declare_function(name, linkage, &signature)?);
     }
-    for ((_, code), &id) in functions.iter().zip(&ids) {
+    for (Named { name: own, code, piece }, &id) in functions.iter().zip(&ids) {
         let mut relocs = Vec::new();
         for reference in &code.references {
             let name = match reference.symbol {
                 Symbol::Text => text_id.into(),
                 Symbol::Frame => frame_id.into(),
-                Symbol::Piece(number) => ids[number as usize].into(),
-                Symbol::Runtime(name) => {
-                    module.declare_function(name, Linkage::Import, &signature)?.into()
-                }
+                Symbol::Scratch => scratch_ids[*piece].into(),
+                // Importing a function that is declared already finds that one.
+                function => module
+                    .declare_function(&function.within(own), Linkage::Import, &signature)?
+                    .into(),
             };
             let offset = code.offset_in_line + reference.offset;
             relocs.push(ModuleReloc {

@@ -1,10 +1,9 @@
 //! Blocks, variables and jumps, from our IR to Cranelift's.
 
-use super::calls::Shelter;
 use super::{Backend, Symbol};
 use crate::analysis::liveness::{VarSet, crossing_vars};
 use crate::analysis::loops::Loops;
-use crate::ir::{self, BlockId, Exit, Line, Op, Operand, Place, Ty, Var};
+use crate::ir::{self, Area, BlockId, Exit, Line, Op, Operand, Place, Role, Ty, Var};
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::{self as clif, InstBuilder, InstructionData, MemFlagsData, Value};
 use cranelift_codegen::ir::{AbiParam, Signature, SourceLoc, types};
@@ -12,30 +11,42 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use rustc_hash::FxHashMap;
 
+/// How a function is called.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    Program,
+    /// With the number of an entry.
+    Piece,
+    /// With the address of its scratch area.
+    Kernel,
+}
+
 pub(super) struct Translator<'a> {
     pub backend: &'a Backend,
     pub source: &'a ir::Function,
     pub builder: FunctionBuilder<'a>,
     pub symbols: Symbols,
-    pub shelter: Shelter,
     /// The `(result, overflowed)` of each checked operation in the current block.
     pub checked: FxHashMap<(ir::BinaryOp, Operand, Operand), (Value, Value)>,
-    pub entry_number: Option<Value>,
+    pub parameter: Option<Value>,
+    kind: Kind,
     blocks: Vec<clif::Block>,
     crossing: VarSet,
     variables: Vec<Option<Variable>>,
     /// The values of variables that stay within a block. Cranelift's cost a table each.
     temporaries: Vec<Option<Value>>,
-    frame: Option<Value>,
+    /// The address of each area, once the current block has needed it.
+    areas: [Option<Value>; 3],
+    stack: clif::StackSlot,
 }
 
 pub(super) fn translate(
     backend: &Backend,
     source: &ir::Function,
-    is_piece: bool,
+    kind: Kind,
 ) -> (clif::Function, Vec<Symbol>) {
     let mut function = clif::Function::new();
-    function.signature = signature(backend, is_piece);
+    function.signature = signature(backend, kind);
     // Locations are kept relative to the first, and one less than that would mean none.
     function.params.ensure_base_srcloc(SourceLoc::new(0));
     let mut context = FunctionBuilderContext::new();
@@ -43,19 +54,22 @@ pub(super) fn translate(
     let blocks: Vec<_> = source.blocks.iter().map(|_| builder.create_block()).collect();
     builder.append_block_params_for_function_params(blocks[0]);
     let loops = Loops::new(source);
+    let stack_bytes = source.bytes[Area::Stack as usize];
+    let stack = clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, stack_bytes, 4);
     let mut translator = Translator {
         backend,
         source,
-        entry_number: builder.block_params(blocks[0]).first().copied(),
+        kind,
+        stack: builder.create_sized_stack_slot(stack),
+        parameter: builder.block_params(blocks[0]).first().copied(),
         builder,
         symbols: Symbols::default(),
-        shelter: if backend.optimise { Shelter::new(source, &loops) } else { Shelter::default() },
         checked: FxHashMap::default(),
         blocks,
         crossing: crossing_vars(source),
         variables: vec![None; source.vars.len()],
         temporaries: vec![None; source.vars.len()],
-        frame: None,
+        areas: [None; 3],
     };
     translator.function(&loops);
     let Translator { builder, symbols, .. } = translator;
@@ -63,29 +77,11 @@ pub(super) fn translate(
     (function, symbols.all)
 }
 
-pub(super) fn signature(backend: &Backend, is_piece: bool) -> Signature {
-    if !is_piece {
-        return Signature::new(backend.call_conv());
-    }
+pub(super) fn signature(backend: &Backend, kind: Kind) -> Signature {
     // Pieces jump to one another, so a debugger sees one frame that goes on.
-    Signature { params: vec![AbiParam::new(types::I64)], ..Signature::new(CallConv::Tail) }
-}
-
-/// The main function of a large program: it calls the first piece, and the last returns to it.
-pub(super) fn starter(backend: &Backend) -> (clif::Function, Vec<Symbol>) {
-    let mut function = clif::Function::new();
-    function.signature = signature(backend, false);
-    let (mut context, mut symbols) = (FunctionBuilderContext::new(), Symbols::default());
-    let mut builder = FunctionBuilder::new(&mut function, &mut context);
-    let start = builder.create_block();
-    builder.switch_to_block(start);
-    let first = symbols.function(&mut builder, Symbol::Piece(0), signature(backend, true));
-    let entry = builder.ins().iconst(types::I64, 0);
-    builder.ins().call(first, &[entry]);
-    builder.ins().return_(&[]);
-    builder.seal_all_blocks();
-    builder.finalize(backend.isa.frontend_config());
-    (function, symbols.all)
+    let convention = if kind == Kind::Piece { CallConv::Tail } else { backend.call_conv() };
+    let params = Vec::from_iter((kind != Kind::Program).then_some(AbiParam::new(types::I64)));
+    Signature { params, ..Signature::new(convention) }
 }
 
 fn jump_through_table(
@@ -134,12 +130,11 @@ impl Translator<'_> {
     fn block(&mut self, id: BlockId, loops: &Loops) {
         let block = &self.source[id];
         self.builder.switch_to_block(self.blocks[id.index()]);
-        if block.role == ir::Role::Cold && id != ir::Function::ENTRY {
+        if block.role != Role::Normal && id != ir::Function::ENTRY {
             self.builder.set_cold_block(self.blocks[id.index()]);
         }
-        self.frame = None;
+        self.areas = [None; 3];
         self.checked.clear();
-        let mut sheltered = self.shelter.plan(self.source, id);
         for (place, inst) in block.insts.iter().enumerate() {
             self.locate(inst.line);
             match &inst.op {
@@ -163,11 +158,12 @@ impl Translator<'_> {
                         place.offset as i32,
                     );
                 }
-                Op::Call(call) => self.call(call, &sheltered.pop().unwrap_or_default()),
+                Op::Call(call) => self.call(call),
+                Op::Run { kernel, record } => self.run_kernel(*kernel, *record),
+                Op::Note(_) => {}
             }
         }
         self.locate(block.exit_line);
-        self.leave_shelter();
         self.exit(id, loops);
     }
 
@@ -197,7 +193,8 @@ impl Translator<'_> {
             }
             Exit::Return => _ = self.builder.ins().return_(&[]),
             Exit::Leave { piece, entry } => {
-                let (piece, signature) = (Symbol::Piece(*piece), signature(self.backend, true));
+                let (piece, signature) =
+                    (Symbol::Piece(*piece), signature(self.backend, Kind::Piece));
                 let piece = self.symbols.function(&mut self.builder, piece, signature);
                 let entry = self.builder.ins().iconst(types::I64, i64::from(*entry));
                 self.builder.ins().return_call(piece, &[entry]);
@@ -211,7 +208,9 @@ impl Translator<'_> {
         let goes_back = loops.cfg.position(to) <= loops.cfg.position(from);
         let leaves = loops.innermost(from).is_some_and(|home| !loops.contains(home, to));
         let is_join = loops.cfg.preds(to).len() > 1;
-        (goes_back, self.source[to].role.is_rare(), leaves, is_join, to)
+        let role = self.source[to].role;
+        let is_elsewhere = role != Role::Normal && role != self.source[from].role;
+        (goes_back, is_elsewhere, leaves, is_join, to)
     }
 
     /// The instruction that gives `value`.
@@ -242,7 +241,6 @@ impl Translator<'_> {
             Operand::Const(constant) => return self.constant(constant),
             Operand::Var(var) => var,
         };
-        self.fetch_from_shelter(var);
         self.temporaries[var.index()].unwrap_or_else(|| {
             let variable = self.variable(var);
             self.builder.use_var(variable)
@@ -250,12 +248,7 @@ impl Translator<'_> {
     }
 
     pub fn write(&mut self, var: Var, value: Value) {
-        self.shelter.forget(var);
         self.checked.retain(|&(_, a, b), _| a != var.into() && b != var.into());
-        self.define(var, value);
-    }
-
-    pub fn define(&mut self, var: Var, value: Value) {
         if self.crossing.contains(var) {
             let variable = self.variable(var);
             self.builder.def_var(variable, value);
@@ -266,21 +259,31 @@ impl Translator<'_> {
 
     /// The address of `place`, less its offset.
     pub fn address(&mut self, place: Place) -> Value {
-        let frame =
-            self.frame.unwrap_or_else(|| self.symbols.data(&mut self.builder, Symbol::Frame));
-        self.frame = Some(frame);
-        if place.index == ir::Const::int(0).into() {
-            return frame;
+        let base = match (place.area, self.parameter) {
+            (Area::Scratch, Some(record)) if self.kind == Kind::Kernel => record,
+            (area, _) => *self.areas[area as usize].get_or_insert_with(|| match area {
+                Area::Frame => self.symbols.data(&mut self.builder, Symbol::Frame),
+                Area::Scratch => self.symbols.data(&mut self.builder, Symbol::Scratch),
+                Area::Stack => self.builder.ins().stack_addr(types::I64, self.stack, 0),
+            }),
+        };
+        if place.index == Operand::int(0) {
+            return base;
         }
         let index = self.read(place.index);
-        self.builder.ins().iadd(frame, index)
+        self.builder.ins().iadd(base, index)
+    }
+
+    pub fn pointer(&mut self, place: Place) -> Value {
+        let address = self.address(place);
+        self.builder.ins().iadd_imm_s(address, i64::from(place.offset))
     }
 }
 
 /// The symbols of one function. Cranelift knows each by its index here.
 #[derive(Default)]
 pub(super) struct Symbols {
-    all: Vec<Symbol>,
+    pub all: Vec<Symbol>,
     functions: FxHashMap<usize, clif::FuncRef>,
     data: FxHashMap<usize, clif::GlobalValue>,
 }

@@ -1,6 +1,6 @@
 //! Lets a debugger show and set source variables, by keeping each in the frame.
 
-use crate::ir::{Expr, Function, Inst, Op, Place, Ty, Var, Watch};
+use crate::ir::{Area, Expr, Function, Inst, Op, Place, Ty, Var, Watch};
 
 /// A source variable's place in the frame.
 pub(crate) struct Watched {
@@ -16,7 +16,7 @@ pub(crate) fn mirror_watches(function: &mut Function, watches: &[Watch]) -> Vec<
     for watch in watches {
         let mut parts = Vec::new();
         for &(name, var) in &watch.parts {
-            let (ty, offset) = (function.ty(var), function.reserve(Ty::I64, 1));
+            let (ty, offset) = (function.ty(var), function.reserve(Area::Frame, Ty::I64, 1).offset);
             offsets[var.index()] = Some(offset);
             parts.push((name, ty, offset));
         }

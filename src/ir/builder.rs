@@ -41,6 +41,10 @@ impl<'a> Builder<'a> {
         self.function.new_block(Role::Normal)
     }
 
+    pub fn aside_block(&mut self) -> BlockId {
+        self.function.new_block(Role::Aside)
+    }
+
     pub fn cold_block(&mut self) -> BlockId {
         self.function.new_block(Role::Cold)
     }
@@ -108,6 +112,20 @@ impl<'a> Builder<'a> {
         self.value(Expr::Select(test, a.into(), b.into()))
     }
 
+    /// `var = var op amount`
+    pub fn update(&mut self, var: Var, op: BinaryOp, amount: impl Into<Operand>) {
+        self.assign(var, Expr::Binary(op, var.into(), amount.into()));
+    }
+
+    /// A new variable that starts with `value`.
+    pub fn var_from(&mut self, value: impl Into<Operand>) -> Var {
+        self.compute(Expr::Copy(value.into()))
+    }
+
+    pub fn load(&mut self, ty: Ty, place: Place) -> Operand {
+        self.value(Expr::Load(ty, place))
+    }
+
     pub fn store(&mut self, place: Place, value: impl Into<Operand>) {
         self.push(Op::Store(place, value.into()));
     }
@@ -151,6 +169,16 @@ impl<'a> Builder<'a> {
         let next = self.new_block();
         self.branch(test, next, otherwise);
         self.switch_to(next);
+    }
+
+    /// [`Builder::require`], of a comparison.
+    pub fn check(
+        &mut self,
+        (a, cond, b): (impl Into<Operand>, Cond, impl Into<Operand>),
+        otherwise: BlockId,
+    ) {
+        let test = self.compare(cond, a, b);
+        self.require(test, otherwise);
     }
 
     /// Goes to `target` if `test` holds, and carries on in a new block if not.

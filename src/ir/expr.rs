@@ -33,6 +33,10 @@ impl Ty {
         matches!(self, Ty::F32 | Ty::F64)
     }
 
+    pub fn is_mask(self) -> bool {
+        matches!(self, Ty::Mask4 | Ty::Mask2)
+    }
+
     pub fn lanes(self) -> usize {
         match self {
             Ty::F32x4 | Ty::Mask4 => 4,
@@ -134,6 +138,18 @@ impl From<Const> for Operand {
 }
 
 impl Operand {
+    pub fn int(value: i64) -> Self {
+        Const::int(value).into()
+    }
+
+    pub fn float(ty: Ty, value: f64) -> Self {
+        Const::float(ty, value).into()
+    }
+
+    pub fn as_int(self) -> Option<i64> {
+        self.as_const().filter(|it| it.ty == Ty::I64).map(|it| it.bits as i64)
+    }
+
     pub fn as_var(self) -> Option<Var> {
         match self {
             Operand::Var(var) => Some(var),
@@ -164,18 +180,23 @@ pub(crate) enum UnaryOp {
     Abs,
     /// Rounds a float down. A zero result may have either sign.
     Floor,
+    /// The power of two at or below a float's size; 0 for a subnormal one.
+    Binade,
     /// A `Bool` or a mask becomes 0 or 1, and an `I64` the nearest float. A float that is whole
-    /// and in range becomes that `I64`; any other float becomes some `I64`.
+    /// and in range becomes that `I64`; any other float becomes some `I64`. A `Bool` fills a mask.
     Convert(Ty),
     /// The bits of a float, zero-extended to an `I64`.
     Bits,
     /// A vector with the float in every lane.
     Splat,
-    Lane(u8),
+    /// Whether any lane of a mask is set.
+    AnyLane,
     /// An `I64` with one bit for each lane of a mask.
     LaneBits,
-    /// How many lanes of a mask are set, as an `I64`.
-    LaneCount,
+    /// The lanes of a float vector added up, in no promised order.
+    LaneSum,
+    /// The number of an `I64`'s lowest set bit.
+    LowestBit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -188,16 +209,19 @@ pub(crate) enum BinaryOp {
     Div,
     /// `I64` division, rounded down. The divisor is not 0, and the quotient fits.
     Quotient,
+    /// The same, where neither is negative.
+    UnsignedQuotient,
     /// `And`, `Or` and `Xor` take `Bool`, `I64` or masks.
     And,
     Or,
     Xor,
-    /// `if a < b { a } else { b }`, of floats.
+    /// Of an `I64`, by less than 64, bringing in zeros.
+    ShiftLeft,
+    ShiftRight,
+    /// `if a < b { a } else { b }`
     Min,
-    /// `if a > b { a } else { b }`, of floats.
+    /// `if a > b { a } else { b }`
     Max,
-    /// The float vector `a` with `b` in this lane.
-    WithLane(u8),
 }
 
 /// A comparison: signed on `I64`, and IEEE 754 on floats, where only `Ne` holds for NaN.
@@ -258,6 +282,8 @@ pub(crate) enum Expr {
     Unary(UnaryOp, Operand),
     Binary(BinaryOp, Operand, Operand),
     Compare(Cond, Operand, Operand),
+    /// `a == b`, of floats that are known not to be NaN.
+    SameNumber(Operand, Operand),
     /// Whether a signed `Add`, `Sub` or `Mul` of two `I64` overflows. It costs nothing more when
     /// the same block also has the operation itself, on the same operands.
     Overflows(BinaryOp, Operand, Operand),
@@ -265,6 +291,10 @@ pub(crate) enum Expr {
     Select(Operand, Operand, Operand),
     /// The address, as an `I64`, of this offset in the program's text.
     Text(u32),
+    /// The address of this offset in the scratch area.
+    Scratch(u32),
+    /// A float vector that counts up from this number.
+    LaneNumbers(Ty, u8),
     Load(Ty, Place),
     /// The number of the entry at which this piece of a large program was called.
     Entry,
@@ -273,13 +303,14 @@ pub(crate) enum Expr {
 impl Expr {
     pub fn operands(self) -> impl Iterator<Item = Operand> {
         let operands = match self {
-            Expr::Text(_) | Expr::Entry => [None; 3],
+            Expr::Text(_) | Expr::Scratch(_) | Expr::LaneNumbers(..) | Expr::Entry => [None; 3],
             Expr::Copy(a) | Expr::Unary(_, a) | Expr::Load(_, Place { index: a, .. }) => {
                 [Some(a), None, None]
             }
-            Expr::Binary(_, a, b) | Expr::Compare(_, a, b) | Expr::Overflows(_, a, b) => {
-                [Some(a), Some(b), None]
-            }
+            Expr::Binary(_, a, b)
+            | Expr::Compare(_, a, b)
+            | Expr::SameNumber(a, b)
+            | Expr::Overflows(_, a, b) => [Some(a), Some(b), None],
             Expr::Select(a, b, c) => [Some(a), Some(b), Some(c)],
         };
         operands.into_iter().flatten()
@@ -291,11 +322,12 @@ impl Expr {
 
     pub fn map(self, mut change: impl FnMut(Operand) -> Operand) -> Expr {
         match self {
-            Expr::Text(_) | Expr::Entry => self,
+            Expr::Text(_) | Expr::Scratch(_) | Expr::LaneNumbers(..) | Expr::Entry => self,
             Expr::Copy(a) => Expr::Copy(change(a)),
             Expr::Unary(op, a) => Expr::Unary(op, change(a)),
             Expr::Binary(op, a, b) => Expr::Binary(op, change(a), change(b)),
             Expr::Compare(cond, a, b) => Expr::Compare(cond, change(a), change(b)),
+            Expr::SameNumber(a, b) => Expr::SameNumber(change(a), change(b)),
             Expr::Overflows(op, a, b) => Expr::Overflows(op, change(a), change(b)),
             Expr::Select(a, b, c) => Expr::Select(change(a), change(b), change(c)),
             Expr::Load(ty, place) => Expr::Load(ty, Place { index: change(place.index), ..place }),
@@ -305,7 +337,7 @@ impl Expr {
     /// Whether the value depends on the operands alone, and computing it cannot trap.
     pub fn is_pure(self) -> bool {
         match self {
-            Expr::Binary(BinaryOp::Quotient, _, b) => {
+            Expr::Binary(BinaryOp::Quotient | BinaryOp::UnsignedQuotient, _, b) => {
                 b.as_const().is_some_and(|b| b.bits as i64 > 0)
             }
             _ => !matches!(self, Expr::Load(..)),
@@ -314,17 +346,20 @@ impl Expr {
 
     pub fn ty(self, type_of: impl Fn(Operand) -> Ty) -> Ty {
         match self {
-            Expr::Unary(UnaryOp::Convert(ty), _) | Expr::Load(ty, _) => ty,
-            Expr::Unary(UnaryOp::Bits | UnaryOp::LaneBits | UnaryOp::LaneCount, _)
+            Expr::Unary(UnaryOp::Convert(ty), _) | Expr::Load(ty, _) | Expr::LaneNumbers(ty, _) => {
+                ty
+            }
+            Expr::Unary(UnaryOp::Bits | UnaryOp::LaneBits, _)
             | Expr::Text(_)
+            | Expr::Scratch(_)
             | Expr::Entry => Ty::I64,
             Expr::Unary(UnaryOp::Splat, a) => type_of(a).vector(),
-            Expr::Unary(UnaryOp::Lane(_), a) => type_of(a).scalar(),
+            Expr::Unary(UnaryOp::AnyLane | UnaryOp::LaneSum, a) => type_of(a).scalar(),
             Expr::Copy(a) | Expr::Unary(_, a) | Expr::Binary(_, a, _) | Expr::Select(_, a, _) => {
                 type_of(a)
             }
             Expr::Compare(_, a, _) => type_of(a).truth(),
-            Expr::Overflows(..) => Ty::Bool,
+            Expr::SameNumber(..) | Expr::Overflows(..) => Ty::Bool,
         }
     }
 }

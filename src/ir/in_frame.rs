@@ -1,70 +1,65 @@
-//! Rewrites a block for variables whose home is the frame instead of a register.
+//! Rewrites a block for variables whose home is in memory instead of a register.
 
 use super::{BlockId, Expr, Function, Inst, Line, Op, Place, Var};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-/// A value is loaded again if more instructions than this have passed since its last use.
-pub(crate) const BRIEFLY: usize = 4;
+/// For how many instructions a value stays at hand after it is read, and after it is written:
+/// loading what has just been stored is slow.
+pub(crate) const AFTER_READ: usize = 4;
+pub(crate) const AFTER_WRITE: usize = 12;
 
-/// The frame offsets of those variables.
-#[derive(Default)]
-pub(crate) struct Homes(pub FxHashMap<Var, u32>);
+/// A block's own copy of a variable.
+struct Copy {
+    var: Var,
+    /// The place of the last instruction that may read it.
+    expiry: usize,
+}
 
-impl Homes {
-    pub fn has(&self, var: Var) -> bool {
-        self.0.contains_key(&var)
+/// Gives the block its own copies of the variables that have a `home`, loaded when they are read
+/// and stored when they are written.
+pub(crate) fn rewrite(function: &mut Function, id: BlockId, home: impl Fn(Var) -> Option<Place>) {
+    let insts = std::mem::take(&mut function[id].insts);
+    let mut writes = FxHashSet::default();
+    for (place, inst) in insts.iter().enumerate() {
+        let written = inst.op.writes().iter().filter(|&&var| home(var).is_some());
+        writes.extend(written.map(|&var| (var, place)));
     }
-
-    /// Fetches `var` from its home, if it has one.
-    pub fn load(&self, function: &Function, var: Var, into: Var) -> Option<Op> {
-        Some(Op::Assign(into, Expr::Load(function.ty(var), Place::fixed(*self.0.get(&var)?))))
-    }
-
-    pub fn store(&self, var: Var, from: Var) -> Option<Op> {
-        Some(Op::Store(Place::fixed(*self.0.get(&var)?), from.into()))
-    }
-
-    /// Gives the block its own copies, loaded when they are read and stored at their last write.
-    /// A copy is kept while more writes are to come, and otherwise only briefly.
-    pub fn rewrite(&self, function: &mut Function, id: BlockId) {
-        let insts = std::mem::take(&mut function[id].insts);
-        let mut last_write = FxHashMap::default();
-        for (place, inst) in insts.iter().enumerate() {
-            let written = inst.op.writes().iter().filter(|&&var| self.has(var));
-            last_write.extend(written.map(|&var| (var, place)));
+    let is_soon_overwritten =
+        |var, place| (1..=AFTER_WRITE).any(|it| writes.contains(&(var, place + it)));
+    let mut copies: FxHashMap<Var, Copy> = FxHashMap::default();
+    let read = |var: Var,
+                (place, line): (usize, Line),
+                copies: &mut FxHashMap<Var, Copy>,
+                function: &mut Function| {
+        let Some(home) = home(var) else { return var };
+        if let Some(copy) = copies.get_mut(&var).filter(|it| place <= it.expiry) {
+            copy.expiry = copy.expiry.max(place + AFTER_READ);
+            return copy.var;
         }
-        // Each copy, and the place of its latest use.
-        let mut copies: FxHashMap<Var, (Var, usize)> = FxHashMap::default();
-        let mut copy_of =
-            |var: Var, place: usize, read_at: Option<Line>, function: &mut Function| {
-                if !self.has(var) {
-                    return var;
-                }
-                let is_unfinished = last_write.get(&var).is_some_and(|&last| last >= place);
-                let kept =
-                    copies.get(&var).filter(|(_, used)| is_unfinished || place - used <= BRIEFLY);
-                let copy = kept.map(|kept| kept.0).unwrap_or_else(|| {
-                    let copy = function.add_var(function.vars[var.index()].clone());
-                    let load = read_at.zip(self.load(function, var, copy));
-                    function[id].insts.extend(load.map(|(line, op)| Inst { op, line }));
-                    copy
-                });
-                copies.insert(var, (copy, place));
-                copy
-            };
-        let end = insts.len();
-        for (place, Inst { mut op, line }) in insts.into_iter().enumerate() {
-            op.map_operands(|a| a.map_var(|var| copy_of(var, place, Some(line), function)));
-            let mut stores = Vec::new();
-            for var in op.writes_mut() {
-                let copy = copy_of(*var, place, None, function);
-                stores.extend(self.store(*var, copy).filter(|_| last_write[var] == place));
-                *var = copy;
-            }
-            function[id].insts.extend([op].into_iter().chain(stores).map(|op| Inst { op, line }));
+        let copy = function.var_like(var);
+        let op = Op::Assign(copy, Expr::Load(function.ty(var), home));
+        function[id].insts.push(Inst { op, line });
+        copies.insert(var, Copy { var: copy, expiry: place + AFTER_READ });
+        copy
+    };
+    let end = insts.len();
+    for (place, Inst { mut op, line }) in insts.into_iter().enumerate() {
+        op.map_operands(|a| a.map_var(|var| read(var, (place, line), &mut copies, function)));
+        let mut stores = Vec::new();
+        for var in op.writes_mut() {
+            let Some(home) = home(*var) else { continue };
+            let copy = function.var_like(*var);
+            stores.extend(
+                (!is_soon_overwritten(*var, place)).then_some(Op::Store(home, copy.into())),
+            );
+            copies.insert(
+                std::mem::replace(var, copy),
+                Copy { var: copy, expiry: place + AFTER_WRITE },
+            );
         }
-        let (mut exit, line) = (function[id].exit.clone(), function[id].exit_line);
-        exit.map_operand(|a| a.map_var(|var| copy_of(var, end, Some(line), function)));
-        function[id].exit = exit;
+        function[id].insts.extend([op].into_iter().chain(stores).map(|op| Inst { op, line }));
     }
+    let (mut exit, line) = (function[id].exit.clone(), function[id].exit_line);
+    exit.map_operand(|a| a.map_var(|var| read(var, (end, line), &mut copies, function)));
+    function[id].exit = exit;
 }

@@ -4,9 +4,11 @@
 //! It is not in SSA form: that keeps copying a loop trivial, and Cranelift builds SSA anyway.
 
 mod builder;
+pub(crate) mod evaluate;
 mod expr;
 pub(crate) mod in_frame;
 mod print;
+pub(crate) mod value;
 pub(crate) mod verify;
 
 pub(crate) use builder::Builder;
@@ -40,6 +42,9 @@ index_type!(
     BlockId
 );
 
+/// An instruction's block, and its place there. An exit comes after the last instruction.
+pub(crate) type Point = (BlockId, usize);
+
 /// What a front end makes of a source file.
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
@@ -62,8 +67,10 @@ pub(crate) struct Function {
     pub vars: Vec<VarInfo>,
     /// The first block is the entry. Nothing jumps to it.
     pub blocks: Vec<Block>,
-    /// How much of the frame is taken.
-    pub frame_bytes: u32,
+    /// How much of each [`Area`] is taken.
+    pub bytes: [u32; 3],
+    /// The functions that [`Op::Run`] calls.
+    pub kernels: Vec<Function>,
 }
 
 #[derive(Clone, Debug)]
@@ -91,9 +98,11 @@ pub(crate) struct Block {
 pub(crate) enum Role {
     #[default]
     Normal,
+    /// Off the straight path through a loop, yet too often reached to be slow.
+    Aside,
     /// Seldom reached: an error, an overflow, the general case of a tag.
     Cold,
-    /// Part of a plain loop that backs up an optimised one. Loop passes leave it alone.
+    /// Part of a loop that runs only when its specialised copy cannot.
     Fallback,
 }
 
@@ -112,21 +121,48 @@ pub(crate) struct Inst {
 #[derive(Clone, Debug)]
 pub(crate) enum Op {
     Assign(Var, Expr),
-    /// Writes the frame: zeroed static memory that runtime calls never touch.
     Store(Place, Operand),
     Call(Box<Call>),
+    /// Calls one of the function's kernels, whose scratch area is the caller's from `record` on.
+    Run {
+        kernel: u32,
+        record: u32,
+    },
+    /// Does nothing. It shows readers and tests which version of a loop this is.
+    Note(&'static str),
 }
 
-/// A byte offset into the frame, plus a variable number of bytes.
+/// A stretch of memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Area {
+    /// Static, zero at first, and shared by the pieces of a large program.
+    Frame,
+    /// The same, but each piece has its own.
+    Scratch,
+    /// Lasts for one call of the function.
+    Stack,
+}
+
+/// A byte offset into an area, plus a variable number of bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Place {
+    pub area: Area,
     pub offset: u32,
     pub index: Operand,
 }
 
 impl Place {
+    pub fn new(area: Area, offset: u32) -> Self {
+        Self { area, offset, index: Const::int(0).into() }
+    }
+
+    /// A place in the frame.
     pub fn fixed(offset: u32) -> Self {
-        Self { offset, index: Const::int(0).into() }
+        Self::new(Area::Frame, offset)
+    }
+
+    pub fn plus(self, index: impl Into<Operand>) -> Self {
+        Self { index: index.into(), ..self }
     }
 }
 
@@ -176,11 +212,16 @@ impl Function {
         BlockId(self.blocks.len() as u32 - 1)
     }
 
-    /// Takes room in the frame, aligned for a value of `ty`, and gives its offset.
-    pub fn reserve(&mut self, ty: Ty, count: u32) -> u32 {
-        let offset = self.frame_bytes.next_multiple_of(ty.bytes());
-        self.frame_bytes = offset + ty.bytes() * count;
-        offset
+    /// Takes room for `count` values of `ty`, aligned for one.
+    pub fn reserve(&mut self, area: Area, ty: Ty, count: u32) -> Place {
+        let offset = self.bytes[area as usize].next_multiple_of(ty.bytes());
+        self.bytes[area as usize] = offset + ty.bytes() * count;
+        Place::new(area, offset)
+    }
+
+    /// Another variable of the same type and name.
+    pub fn var_like(&mut self, var: Var) -> Var {
+        self.add_var(self.vars[var.index()].clone())
     }
 
     /// Drops the variables that no block mentions, and numbers the rest from zero.
@@ -199,8 +240,7 @@ impl Function {
 
     /// Puts a new block on the edges from `from` to `to`.
     pub fn split_edge(&mut self, from: BlockId, to: BlockId) -> BlockId {
-        let role = if self[to].role.is_rare() { self[to].role } else { Role::Normal };
-        let role = if self[from].role.is_rare() { self[from].role } else { role };
+        let role = if self[from].role.is_rare() { self[from].role } else { self[to].role };
         let exit_line = self[from].exit_line;
         let middle = self.add_block(Block { exit_line, ..Block::empty(Exit::Jump(to), role) });
         self[from].exit.redirect(to, middle);
@@ -248,7 +288,12 @@ impl Block {
     }
 
     pub fn has_call(&self) -> bool {
-        self.insts.iter().any(|inst| matches!(inst.op, Op::Call(_)))
+        self.insts.iter().any(|inst| inst.op.is_call())
+    }
+
+    /// Whether it only computes, so that running it needlessly does no harm.
+    pub fn is_pure(&self) -> bool {
+        self.insts.iter().all(|inst| inst.op.is_pure())
     }
 
     /// The comparison that last sets `test`, and its place among the instructions.
@@ -293,7 +338,7 @@ impl Op {
     pub fn writes(&self) -> &[Var] {
         match self {
             Op::Assign(var, _) => std::slice::from_ref(var),
-            Op::Store(..) => &[],
+            Op::Store(..) | Op::Run { .. } | Op::Note(_) => &[],
             Op::Call(call) => &call.results,
         }
     }
@@ -301,7 +346,7 @@ impl Op {
     pub fn writes_mut(&mut self) -> &mut [Var] {
         match self {
             Op::Assign(var, _) => std::slice::from_mut(var),
-            Op::Store(..) => &mut [],
+            Op::Store(..) | Op::Run { .. } | Op::Note(_) => &mut [],
             Op::Call(call) => &mut call.results,
         }
     }
@@ -312,6 +357,7 @@ impl Op {
             Op::Assign(_, expr) => expr.operands().for_each(read),
             Op::Store(place, value) => [place.index, *value].into_iter().for_each(read),
             Op::Call(call) => call.args.iter().for_each(|&arg| read(arg)),
+            Op::Run { .. } | Op::Note(_) => {}
         }
     }
 
@@ -328,7 +374,16 @@ impl Op {
                 (place.index, *value) = (change(place.index), change(*value))
             }
             Op::Call(call) => call.args.iter_mut().for_each(|arg| *arg = change(*arg)),
+            Op::Run { .. } | Op::Note(_) => {}
         }
+    }
+
+    pub fn is_call(&self) -> bool {
+        matches!(self, Op::Call(_) | Op::Run { .. })
+    }
+
+    pub fn is_pure(&self) -> bool {
+        self.as_pure().is_some() || matches!(self, Op::Note(_))
     }
 
     /// The assignment, if running it needlessly or early does no harm.

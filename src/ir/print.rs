@@ -32,6 +32,7 @@ impl Function {
         for id in self.block_ids() {
             let role = match self[id].role {
                 Role::Normal => "",
+                Role::Aside => " aside",
                 Role::Cold => " cold",
                 Role::Fallback => " fallback",
             };
@@ -52,6 +53,10 @@ impl Function {
                 rows.push((inst.line, row));
             }
             rows.push((self[id].exit_line, format!("    {}", self.show_exit(&self[id].exit))));
+        }
+        for (number, kernel) in self.kernels.iter().enumerate() {
+            rows.push((0, format!("; kernel {number}")));
+            rows.extend(kernel.listing(text).rows);
         }
         Listing { rows }
     }
@@ -83,13 +88,16 @@ impl Function {
                 let (results, args) = (self.show_all(&call.results), self.show_all(&call.args));
                 format!("{results}{equals}call {}({args})", call.callee.symbol)
             }
+            Op::Run { kernel, record } => format!("run kernel {kernel} on scratch + {record}"),
+            Op::Note(version) => format!("; {version}"),
         }
     }
 
     fn show_place(&self, place: Place) -> String {
+        let (area, offset) = (word(place.area), u64::from(place.offset));
         match place.index {
-            Operand::Const(index) => format!("frame[{}]", u64::from(place.offset) + index.bits),
-            index => format!("frame[{} + {}]", place.offset, self.show(index)),
+            Operand::Const(index) => format!("{area}[{}]", offset.wrapping_add(index.bits)),
+            index => format!("{area}[{offset} + {}]", self.show(index)),
         }
     }
 
@@ -101,9 +109,12 @@ impl Function {
             Expr::Unary(op, a) => format!("{} {}", word(op), self.show(a)),
             Expr::Binary(op, a, b) => infix(a, &operator(op), b),
             Expr::Compare(cond, a, b) => infix(a, comparison(cond), b),
+            Expr::SameNumber(a, b) => infix(a, "is", b),
             Expr::Overflows(op, a, b) => format!("overflows {}", infix(a, &operator(op), b)),
             Expr::Select(test, a, b) => format!("{} ? {}", self.show(test), infix(a, ":", b)),
             Expr::Text(offset) => format!("text + {offset}"),
+            Expr::Scratch(offset) => format!("scratch + {offset}"),
+            Expr::LaneNumbers(_, first) => format!("lane + {first}"),
             Expr::Load(_, place) => self.show_place(place),
             Expr::Entry => "entry".into(),
         }
@@ -145,6 +156,8 @@ fn operator(op: BinaryOp) -> String {
         BinaryOp::Sub => "-".into(),
         BinaryOp::Mul => "*".into(),
         BinaryOp::Div => "/".into(),
+        BinaryOp::ShiftLeft => "<<".into(),
+        BinaryOp::ShiftRight => ">>".into(),
         named => word(named),
     }
 }

@@ -12,6 +12,7 @@ pub(crate) fn debug_check(function: &Function, stage: &str) {
 }
 
 fn verify(function: &Function) -> Result<(), String> {
+    function.kernels.iter().try_for_each(verify)?;
     for block in &function.blocks {
         if let Some(inst) = block.insts.iter().find(|inst| !is_well_typed(function, &inst.op)) {
             return Err(format!("wrong types in {:?}", inst.op));
@@ -34,6 +35,8 @@ fn is_well_typed(function: &Function, op: &Op) -> bool {
     match op {
         Op::Assign(var, expr) => function.ty(*var) == expr.ty(ty) && operands_fit(*expr, ty),
         Op::Store(place, _) => ty(place.index) == Ty::I64,
+        Op::Run { kernel, .. } => (*kernel as usize) < function.kernels.len(),
+        Op::Note(_) => true,
         Op::Call(call) => {
             let results = call.results.iter().map(|&var| function.ty(var));
             call.args.iter().map(|&arg| ty(arg)).eq(call.callee.params.iter().map(|&it| it.into()))
@@ -45,22 +48,25 @@ fn is_well_typed(function: &Function, op: &Op) -> bool {
 fn operands_fit(expr: Expr, ty: impl Fn(Operand) -> Ty) -> bool {
     use BinaryOp::*;
     match expr {
-        Expr::Copy(_) | Expr::Text(_) | Expr::Entry => true,
+        Expr::Copy(_) | Expr::Text(_) | Expr::Scratch(_) | Expr::Entry => true,
+        Expr::LaneNumbers(ty, _) => ty == ty.vector(),
+        Expr::SameNumber(a, b) => ty(a) == ty(b) && ty(a).is_float(),
         Expr::Load(_, place) => ty(place.index) == Ty::I64,
         Expr::Unary(op, a) => match op {
             UnaryOp::Not => ty(a).scalar() == Ty::Bool,
-            UnaryOp::Abs | UnaryOp::Floor => ty(a).scalar().is_float(),
+            UnaryOp::Abs | UnaryOp::Floor | UnaryOp::Binade => ty(a).scalar().is_float(),
+            UnaryOp::Convert(to) if to.is_mask() => ty(a) == Ty::Bool,
             UnaryOp::Convert(to) => to != ty(a) && to.lanes() == ty(a).lanes(),
             UnaryOp::Bits | UnaryOp::Splat => ty(a).is_float(),
-            UnaryOp::Lane(lane) => usize::from(lane) < ty(a).lanes() && ty(a).scalar().is_float(),
-            UnaryOp::LaneBits | UnaryOp::LaneCount => matches!(ty(a), Ty::Mask4 | Ty::Mask2),
+            UnaryOp::LaneSum => ty(a) == ty(a).vector(),
+            UnaryOp::AnyLane | UnaryOp::LaneBits => ty(a).is_mask(),
+            UnaryOp::LowestBit => ty(a) == Ty::I64,
         },
-        Expr::Binary(WithLane(_), a, b) => ty(b).is_float() && ty(a) == ty(b).vector(),
         Expr::Binary(op, a, b) if ty(a) == ty(b) => match op {
-            Add | Sub | Mul => ty(a).scalar() != Ty::Bool,
-            Quotient => ty(a) == Ty::I64,
+            Add | Sub | Mul | Min | Max => ty(a).scalar() != Ty::Bool,
+            Quotient | UnsignedQuotient | ShiftLeft | ShiftRight => ty(a) == Ty::I64,
             And | Or | Xor => !ty(a).scalar().is_float(),
-            Div | Min | Max | WithLane(_) => ty(a).scalar().is_float(),
+            Div => ty(a).scalar().is_float(),
         },
         Expr::Binary(..) => false,
         Expr::Compare(cond, a, b) => ty(a) == ty(b) && (ty(a) != Ty::Bool || cond.is_equality()),

@@ -1,9 +1,11 @@
-//! The optimiser: a pass a file, in the order given here.
+//! The optimiser: scalar passes, and a planner that gives each loop its form.
 //!
 //! Every pass leaves output, messages and exit status as they were, and an endless loop endless.
 //! The head of each file says why.
 
+mod lanes;
 mod loops;
+mod plan;
 mod report;
 mod scalar;
 #[cfg(test)]
@@ -11,32 +13,47 @@ mod tests;
 
 pub(crate) use report::{Remark, tidy_remarks};
 
-use crate::ir::{Function, verify};
-use loops::{
-    closed_form, hoist, if_convert, integer, isolate, park, rotate, specialise, untangle, vector,
-};
-use report::Report;
-use scalar::{cleanup, dead, propagate, settle, values, webs};
+use std::collections::BTreeSet;
 
-type Pass = fn(&mut Function, &mut Report);
+use crate::ir::{Expr, Function, Inst, Op, verify};
+use crate::target::Costs;
+use loops::{hoist, rotate, specialise, untangle};
+use report::Report;
+use scalar::{cleanup, dead, narrow, propagate, settle, thread};
+
+/// What a pass may use up, and what it must know.
+struct Context<'a> {
+    report: Report,
+    /// For running loops at compile time, in instructions.
+    fuel: u64,
+    costs: &'a Costs,
+}
+
+type Pass = fn(&mut Function, &mut Context);
 
 const PASSES: &[(&str, Pass)] = &[
     ("simplify", simplify),
-    ("untangle", untangle::run),
-    ("specialise", specialise::run),
+    ("thread", |function, context| thread::run(function, &mut context.report)),
     ("simplify", simplify),
-    ("hoist", hoist::run),
-    ("closed form", closed_form::run),
-    ("vectorise", vector::flat::run),
-    ("vectorise nests", vector::nest::run),
-    ("integers", integer::run),
+    ("untangle", |function, context| untangle::run(function, &mut context.report)),
+    ("specialise", specialise),
     ("simplify", simplify),
-    ("if-convert", if_convert::run),
-    ("hoist", hoist::run),
-    ("rotate", rotate::run),
+    ("rotate", |function, context| rotate::run(function, &mut context.report)),
     ("simplify", simplify),
-    ("sink tags", sink_tags),
-    ("park", park::run),
+    ("remove repetition", remove_repetition),
+    ("hoist", hoist),
+    ("remember", |function, context| plan::remember_invariant_loops(function, &mut context.report)),
+    ("simplify", simplify),
+    ("versions", |function, context| {
+        plan::make_versions(function, &mut context.report, context.costs)
+    }),
+    ("simplify", simplify),
+    ("narrow", narrow),
+    ("unswitch", |function, context| plan::unswitch_loops(function, &mut context.report)),
+    ("simplify", simplify),
+    ("closed forms", |function, context| plan::close_loops(function, &mut context.report)),
+    ("simplify", simplify),
+    ("finish", finish),
 ];
 
 /// The work that is done on a whole program, however large. It takes linear time.
@@ -50,44 +67,81 @@ pub(crate) fn prepare(function: &mut Function) {
 }
 
 /// Optimises a small program, or one piece of a large one.
-pub(crate) fn optimise(function: &mut Function) -> Vec<Remark> {
-    run_passes(function, PASSES)
-}
-
-fn run_passes(function: &mut Function, passes: &[(&str, Pass)]) -> Vec<Remark> {
-    let mut report = Report::new(function);
-    for (name, pass) in passes {
-        pass(function, &mut report);
+pub(crate) fn optimise(function: &mut Function, costs: &Costs, is_piece: bool) -> Vec<Remark> {
+    let mut context = Context::new(function, costs, is_piece);
+    for (name, pass) in PASSES {
+        pass(function, &mut context);
         verify::debug_check(function, name);
     }
-    report.remarks
+    context.report.remarks
+}
+
+impl<'a> Context<'a> {
+    /// A piece gets only what is in proportion to its size, so that a large program builds quickly.
+    fn new(function: &Function, costs: &'a Costs, is_piece: bool) -> Self {
+        const ROOM_FOR_ANY: usize = 3000;
+        let room = function.size() + if is_piece { 0 } else { ROOM_FOR_ANY };
+        Self { report: Report::new(room), fuel: 10 * room as u64, costs }
+    }
 }
 
 /// The scalar passes, if anything has changed since they last ran.
-fn simplify(function: &mut Function, report: &mut Report) {
-    const MOST_ROUNDS: usize = 3;
-    if !std::mem::take(&mut report.changed) {
-        return;
-    }
-    cleanup::run(function);
-    for _ in 0..MOST_ROUNDS {
-        let blocks = function.blocks.len();
-        propagate::run(function);
-        values::run(function);
-        dead::run(function);
+fn simplify(function: &mut Function, context: &mut Context) {
+    if std::mem::take(&mut context.report.changed) {
+        scalar::simplify(function);
+    } else {
         cleanup::run(function);
-        if function.blocks.len() == blocks {
-            break;
-        }
     }
-    webs::run(function);
 }
 
-fn sink_tags(function: &mut Function, _: &mut Report) {
-    if propagate::sink_tags(function) {
-        dead::run(function);
-        cleanup::run(function);
-        isolate::run(function);
-        webs::run(function);
+/// Once its tags are known, a loop may have flags to thread.
+fn specialise(function: &mut Function, context: &mut Context) {
+    if specialise::run(function, &mut context.report) {
+        simplify(function, context);
+        thread::run(function, &mut context.report);
     }
+}
+
+/// An outer loop can go once its inner ones have.
+fn remove_repetition(function: &mut Function, context: &mut Context) {
+    const MOST_LEVELS: usize = 3;
+    for _ in 0..MOST_LEVELS {
+        plan::remove_repetition(function, &mut context.report, &mut context.fuel);
+        if !context.report.changed {
+            break;
+        }
+        simplify(function, context);
+    }
+}
+
+fn hoist(function: &mut Function, context: &mut Context) {
+    let is_written_out = |function: &Function, inst: &Inst| matches!(inst.op, Op::Assign(var, expr) if function.vars[var.index()].name.is_some() && !matches!(expr, Expr::Copy(_)));
+    let moved =
+        hoist::run(function, false).into_iter().filter(|inst| is_written_out(function, inst));
+    let lines: BTreeSet<_> = moved.map(|inst| inst.line).collect();
+    // One remark stands for a run of lines.
+    for &line in lines.iter().filter(|&&line| !lines.contains(&line.wrapping_sub(1))) {
+        let remark = match (line..).take_while(|next| lines.contains(next)).count() {
+            1 => "hoisted: the value is computed once, before the loop".into(),
+            count => format!(
+                "hoisted: the values of these {count} lines are computed once, before the loop"
+            ),
+        };
+        context.report.applied(line, remark);
+    }
+}
+
+fn narrow(function: &mut Function, context: &mut Context) {
+    context.report.changed |= narrow::run(function, false);
+    simplify(function, context);
+}
+
+fn finish(function: &mut Function, context: &mut Context) {
+    if narrow::run(function, true) {
+        context.report.changed = true;
+        simplify(function, context);
+    }
+    propagate::sink_tags(function);
+    dead::run(function);
+    cleanup::run(function);
 }

@@ -1,8 +1,8 @@
 //! What the passes share: remarks for the user, and the budget for code growth.
 
-use crate::ir::{Function, Line};
+use crate::ir::Line;
 
-/// What became of a loop, or why nothing did.
+/// What was planned for a loop or a test, or why nothing was.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Remark {
     pub line: Line,
@@ -11,6 +11,9 @@ pub(crate) struct Remark {
     /// The loop has a faster form, so there is no need to say which others it lacks.
     replaces_loop: bool,
 }
+
+/// Why a loop does not get a form, as the end of a sentence for the user.
+pub(super) type Refusal = &'static str;
 
 pub(super) struct Report {
     pub remarks: Vec<Remark>,
@@ -21,14 +24,19 @@ pub(super) struct Report {
 }
 
 impl Report {
-    pub fn new(function: &Function) -> Self {
-        const ROOM_FOR_ANY: usize = 2000;
-        Self { remarks: Vec::new(), changed: true, room: ROOM_FOR_ANY + 2 * function.size() }
+    pub fn new(room: usize) -> Self {
+        Self { remarks: Vec::new(), changed: true, room }
+    }
+
+    /// Refuses before work is spent on something of at least `size` instructions.
+    pub fn check_room(&self, size: usize) -> Result<(), Refusal> {
+        if size <= self.room { Ok(()) } else { Err("the program has grown as much as it may") }
     }
 
     /// Takes room for `size` more instructions, if there is that much.
-    pub fn grow(&mut self, size: usize) -> Result<(), &'static str> {
-        self.room = self.room.checked_sub(size).ok_or("the budget for code growth is spent")?;
+    pub fn grow(&mut self, size: usize) -> Result<(), Refusal> {
+        self.check_room(size)?;
+        self.room -= size;
         Ok(())
     }
 
@@ -42,9 +50,14 @@ impl Report {
         });
     }
 
-    pub fn replaced_loop(&mut self, line: Line, message: String) {
+    pub fn replaced_loop(&mut self, line: Line, message: impl Into<String>) {
         self.changed = true;
-        self.remarks.push(Remark { line, applied: true, message, replaces_loop: true });
+        self.remarks.push(Remark {
+            line,
+            applied: true,
+            message: message.into(),
+            replaces_loop: true,
+        });
     }
 
     pub fn refused(&mut self, line: Line, message: String) {

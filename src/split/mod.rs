@@ -142,7 +142,7 @@ fn extract(mut main: Function, groups: &[&[BlockId]]) -> Vec<Piece> {
 
     let empty = |exit| Block::empty(exit, Role::Normal);
     let pieces = (0..).zip(groups).zip(entries).map(|((number, group), entries)| {
-        let mut function = Function { frame_bytes: main.frame_bytes, ..Function::default() };
+        let mut function = Function { bytes: main.bytes, ..Function::default() };
         function.new_block(Role::Normal);
         let (mut origins, mut names) = (Vec::new(), FxHashMap::default());
         let (mut leaves, mut leave_ids) = (Vec::new(), FxHashMap::default());

@@ -7,8 +7,8 @@ use super::Piece;
 use crate::analysis::cfg::Cfg;
 use crate::analysis::liveness::{Liveness, VarSet};
 use crate::analysis::loops::Loops;
-use crate::ir::in_frame::Homes;
-use crate::ir::{Block, BlockId, Exit, Function, Inst, Var};
+use crate::ir::{Area, Block, BlockId, Exit, Expr, Function, Inst, Op, Place, Var, in_frame};
+use rustc_hash::FxHashMap;
 
 /// A region may spend this many loads and stores at its edges for each of its instructions.
 const EDGE_BUDGET: usize = 3;
@@ -18,25 +18,25 @@ const MOST_IN_REGION: usize = 128;
 
 pub(super) fn move_to_frame(pieces: Vec<Piece>, var_count: usize) -> Vec<Function> {
     // A variable is shared if some piece may read it before writing it.
-    let mut frame = Function { frame_bytes: pieces[0].function.frame_bytes, ..Function::default() };
+    let mut frame = Function { bytes: pieces[0].function.bytes, ..Function::default() };
     let mut offsets = vec![None; var_count];
     for Piece { function, origins } in &pieces {
         let liveness = Liveness::new(function, &Cfg::new(function));
         for var in liveness.at_start(Function::ENTRY).iter() {
             offsets[origins[var.index()].index()]
-                .get_or_insert_with(|| frame.reserve(function.ty(var), 1));
+                .get_or_insert_with(|| frame.reserve(Area::Frame, function.ty(var), 1));
         }
     }
     let rewrite = |Piece { mut function, origins }| {
         let homes = (0..).zip(origins).filter_map(|(own, v)| Some((Var(own), offsets[v.index()]?)));
-        Slots(Homes(homes.collect())).rewrite(&mut function);
-        Function { frame_bytes: frame.frame_bytes, ..function }
+        Slots(homes.collect()).rewrite(&mut function);
+        Function { bytes: frame.bytes, ..function }
     };
     pieces.into_iter().map(rewrite).collect()
 }
 
-/// The frame offset of each shared variable of one piece.
-struct Slots(Homes);
+/// The home of each shared variable of one piece.
+struct Slots(FxHashMap<Var, Place>);
 
 /// Blocks among which shared variables stay in registers.
 struct Region {
@@ -55,7 +55,7 @@ impl Slots {
         }
         for &from in &loops.cfg.order {
             if home[from.index()].is_none() {
-                self.0.rewrite(function, from);
+                in_frame::rewrite(function, from, |var| self.0.get(&var).copied());
             }
             let mut targets = function[from].exit.targets().to_vec();
             targets.sort();
@@ -64,8 +64,12 @@ impl Slots {
                 let [left, entered] = [from, to].map(|b| home[b.index()].map(|n| &regions[n]));
                 let stores = left.into_iter().flat_map(|region| region.written.iter());
                 let loads = entered.into_iter().flat_map(|region| region.used.iter());
-                let stores = stores.filter_map(|var| self.0.store(var, var));
-                let ops = stores.chain(loads.filter_map(|var| self.0.load(function, var, var)));
+                let stores = stores.map(|var| Op::Store(self.0[&var], var.into()));
+                let ops =
+                    stores
+                        .chain(loads.map(|var| {
+                            Op::Assign(var, Expr::Load(function.ty(var), self.0[&var]))
+                        }));
                 let insts = ops.map(|op| Inst { op, line: 0 }).collect();
                 let edge = function.split_edge(from, to);
                 function[edge].insts = insts;
@@ -100,7 +104,7 @@ impl Slots {
         let mut blocks = blocks.to_vec();
         blocks.sort();
         let is_outside = |block: &&BlockId| blocks.binary_search(block).is_err();
-        let is_shared = |var: &Var| self.0.has(*var);
+        let is_shared = |var: &Var| self.0.contains_key(var);
         let (mut used, mut written) = (VarSet::default(), VarSet::default());
         let (mut size, mut entries, mut exits) = (0, 0, 0);
         for &block in &blocks {
@@ -126,7 +130,7 @@ impl Slots {
 
     fn add_shared(&self, block: &Block, set: &mut VarSet) {
         block.for_each_var(|var| {
-            if self.0.has(var) {
+            if self.0.contains_key(&var) {
                 set.insert(var);
             }
         });

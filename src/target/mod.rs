@@ -1,7 +1,9 @@
 //! The machine to build for, as a value that is passed down. Nothing else asks about the host.
 
+mod costs;
 mod platform;
 
+pub(crate) use costs::Costs;
 pub(crate) use platform::{Architecture, Platform, System};
 
 /// The oldest processor that the code must run on.
@@ -36,5 +38,18 @@ impl Target {
 
     pub fn platform(self) -> Platform {
         Platform { architecture: self.architecture, system: self.system }
+    }
+
+    /// The target for which code is also built, where the executable is to pick at its start.
+    pub fn modern(self) -> Option<Self> {
+        let has_levels = self.architecture == Architecture::X86_64;
+        (has_levels && self.cpu == Cpu::Any).then_some(Self { cpu: Cpu::V3, ..self })
+    }
+
+    pub fn costs(self) -> &'static Costs {
+        match self.architecture {
+            Architecture::X86_64 => &costs::X86_64,
+            Architecture::Aarch64 => &costs::AARCH64,
+        }
     }
 }

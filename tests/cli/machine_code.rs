@@ -39,6 +39,7 @@ fn a_checked_operation_jumps_on_the_overflow_flag() {
     let folder = Folder::empty();
     folder.write("prog.while", "s := 0; while 1 <= n do (s := s + n * n; n := n - 1;);");
     let listing = folder.tlc(&["prog.while", "--emit", "asm"]).expect(0).stdout;
-    assert!(listing.contains("    jo ") || listing.contains("    jno "), "{listing}");
-    assert!(!listing.contains("seto"), "{listing}");
+    assert!(listing.matches("    jo ").count() >= 3, "{listing}");
+    // The zeros at the end of the padding before each would read as this.
+    assert!(!listing.contains("[rax], al"), "{listing}");
 }

@@ -79,6 +79,12 @@ macro_rules! calls {
 }
 
 calls! {
+    governor in crate::governor {
+        REVIEW: Other = review(governor: *mut crate::governor::Governor, left: i64) -> i64;
+    }
+    processor in crate::processor {
+        IS_MODERN: Pure = is_modern() -> bool;
+    }
     tl in crate::tl {
         PRINT_TEXT: Prints = print_text(text: *const u8, len: usize);
         UNDEFINED_VARIABLE: Fails = undefined_variable(name: *const u8, len: usize, line: u64) -> !;

@@ -1,207 +1,383 @@
-//! Runs a loop of whole numbers in integer registers, where choosing costs a conditional move.
+//! Moves the whole numbers of a loop's copy into integer registers, where a step takes a third of
+//! the time and choosing costs a conditional move.
 //!
-//! Before the loop, each float must convert to an integer in the exact range and back to the
-//! same bits, which rules out fractions, NaN and -0.0. Each block then checks that its results
-//! stay in that range, where integers and floats agree. If one does not, the round starts again
-//! in the float loop, from the values that it began with. The loop is pure, so that is harmless.
+//! On the way in, each float must convert to an integer in the exact range and back to the same
+//! bits, which rules out fractions, NaN and -0.0. Each result is then checked to stay in that
+//! range, where integers and floats agree. If one does not, the round starts again in the plain
+//! loop, from the values that it began with. The copy is pure, so that is harmless.
 
-use super::candidate::{Candidate, for_each_loop};
-use super::if_convert::Diamond;
-use super::whole::is_whole;
-use super::{Refusal, copy_blocks, mark_as_fallback};
 use crate::analysis::liveness::VarSet;
-use crate::ir::{BinaryOp, BlockId, Builder, Cond, Const, Expr, Function, Op, Operand};
-use crate::ir::{Role, Ty, UnaryOp, Var, VarInfo};
-use crate::opt::report::Report;
+use crate::analysis::round::{Carried, Round, Step};
+use crate::analysis::summary::Summary;
+use crate::ir::{
+    BinaryOp, BlockId, Builder, Cond, Exit, Expr, Function, Inst, Op, Operand, Role, Ty, UnaryOp,
+    Var, VarInfo,
+};
+use BinaryOp::{Add, And, Div, Max, Min, Mul, Or, Sub};
 use std::collections::BTreeMap;
 
 /// More would not fit the integer registers.
-const MOST_VARIABLES: usize = 8;
+const MOST_INPUTS: usize = 10;
 
-pub(in crate::opt) fn run(function: &mut Function, report: &mut Report) {
-    for_each_loop(function, report, (0, "no integers"), |function, candidate, report| {
-        let (inputs, diamonds) = plan(function, candidate)?;
-        report.grow(4 * candidate.natural.size + 12 * inputs.len())?;
-        apply(function, candidate, &inputs, &diamonds);
-        Ok("integers: while its values are whole, the loop runs on conditional moves".into())
-    });
+/// With a divisor this large, a tie is rare enough to be left to the plain loop.
+const SELDOM_TIES: i64 = 256;
+
+pub(super) struct Integers {
+    /// The floats that get an integer twin.
+    whole: VarSet,
+    twins: BTreeMap<Var, Var>,
+    /// Values lie strictly between this and its negative.
+    limit: i64,
 }
 
-/// The floats that the loop starts from, and the branches that become selections.
-fn plan(function: &Function, candidate: &Candidate) -> Result<(Vec<Var>, Vec<Diamond>), Refusal> {
-    let mut used = VarSet::default();
-    for inst in candidate.insts(function) {
-        let (var, expr) = inst.op.as_pure().ok_or("its rounds do more than compute")?;
-        let is_integer = |constant: Operand| {
-            let limit = function.ty(constant).exact_limit();
-            let fits = |value: f64| value.abs() < limit && value.to_bits() != (-0f64).to_bits();
-            is_whole(candidate.whole, constant) && constant.as_float().is_none_or(fits)
-        };
-        let is_scalar = |operand| matches!(function.ty(operand), Ty::F32 | Ty::F64 | Ty::Bool);
-        if !expr.operands().chain([var.into()]).all(is_scalar) {
-            return Err("it is no loop of plain floats");
+/// The dividend and the divisor of the quotient that `of` holds after `before`, if both still stand.
+fn ratio(before: &[Inst], of: Operand) -> Option<[Operand; 2]> {
+    let place =
+        before.iter().rposition(|inst| inst.op.writes().iter().any(|&var| of == var.into()))?;
+    let parts = match before[place].op.as_pure()?.1 {
+        Expr::Binary(Div, a, b) => [a, b],
+        Expr::Binary(Mul, a, Operand::Const(b)) => {
+            let divisor = b.as_float()?.recip();
+            let is_exact = divisor > 1.0 && divisor.to_bits() << 12 == 0;
+            [a, is_exact.then(|| Operand::float(b.ty, divisor))?]
         }
-        let converts = match expr {
-            Expr::Binary(op, ..) => matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul),
-            Expr::Unary(op, _) => matches!(op, UnaryOp::Not | UnaryOp::Convert(_)),
-            _ => true,
-        };
-        if !converts || !expr.operands().filter(|a| a.as_const().is_some()).all(is_integer) {
-            return Err("it works with fractions");
-        }
-        expr.reads().chain([var]).for_each(|var| used.insert(var));
-    }
-    let diamond = |&head: &BlockId| Diamond::at(function, &candidate.loops.cfg, head);
-    let pays =
-        |d: &Diamond| candidate.contains(d.join()) && d.is_erratic(function, candidate.blocks);
-    let diamonds: Vec<_> = candidate.blocks.iter().filter_map(diamond).filter(pays).collect();
-    used.keep_only(candidate.liveness.at_start(candidate.header));
-    let inputs: Vec<_> = used.iter().filter(|&var| function.ty(var).is_float()).collect();
-    if diamonds.is_empty() || inputs.is_empty() || inputs.len() > MOST_VARIABLES {
-        return Err("converting would cost more than it saves");
-    }
-    Ok((inputs, diamonds))
+        _ => return None,
+    };
+    let mut written = before[place..].iter().flat_map(|inst| inst.op.writes());
+    written.all(|&var| !parts.contains(&var.into())).then_some(parts)
 }
 
-fn apply(function: &mut Function, candidate: &Candidate, inputs: &[Var], diamonds: &[Diamond]) {
-    let (first_copy, header) = (function.blocks.len(), candidate.header);
-    let copies = copy_blocks(function, candidate.blocks);
-    for diamond in diamonds {
-        let live = candidate.liveness.at_start(diamond.join());
-        diamond.copied(|block| copies[&block]).flatten(function, live);
-    }
-    mark_as_fallback(function, candidate.blocks);
+/// TL rounds a quotient by adding a number so large that the sum has no room for a fraction.
+fn rounded_ratio(before: &[Inst], expr: Expr) -> Option<[Operand; 3]> {
+    let Expr::Binary(Add, quotient, Operand::Const(big)) = expr else { return None };
+    let (value, limit) = (big.as_float()?, big.ty.exact_limit());
+    let [dividend, divisor] = ratio(before, quotient)?;
+    ((limit / 2.0..limit).contains(&value) && value % 2.0 == 0.0).then_some([
+        dividend,
+        divisor,
+        big.into(),
+    ])
+}
 
-    let multiplies = |op: &Op| matches!(op, Op::Assign(_, Expr::Binary(BinaryOp::Mul, ..)));
-    let mut limit = function.ty(inputs[0]).exact_limit() as i64;
-    if candidate.insts(function).any(|inst| multiplies(&inst.op)) {
-        // Then no product can wrap round into the range.
-        limit = limit.min(1 << 31);
+/// The numbers that an integer version of the instruction at `place` would read, if it has one.
+fn integer_sources(insts: &[Inst], place: usize) -> Option<Vec<Operand>> {
+    let (_, expr) = insts[place].op.as_pure()?;
+    match expr {
+        _ if let Some(parts) = rounded_ratio(&insts[..place], expr) => Some(parts.into()),
+        Expr::Binary(Mul, _, b) if b.as_float().is_some_and(|factor| factor < 0.0) => None,
+        Expr::Binary(Add | Sub | Mul | Min | Max, a, b) | Expr::Select(_, a, b) => Some(vec![a, b]),
+        Expr::Copy(a) => Some(vec![a]),
+        _ => matches!(expr, Expr::Unary(UnaryOp::Convert(_), _)).then(Vec::new),
     }
-    let mut builder = candidate.intercept(function);
-    let mut integers = Integers { twins: BTreeMap::new(), limit, unchecked: None };
-    for &var in inputs {
-        let twin = integers.twin(builder.function, var);
-        builder.assign(twin, Expr::Unary(UnaryOp::Convert(Ty::I64), var.into()));
-        let back = builder.unary(UnaryOp::Convert(builder.function.ty(var)), twin);
-        let [before, after] = [var.into(), back].map(|value| builder.unary(UnaryOp::Bits, value));
-        let same = builder.compare(Cond::Eq, before, after);
-        builder.require(same, header);
-        integers.watch(&mut builder, twin);
-    }
-    integers.check(&mut builder, header);
-    builder.jump(copies[&header]);
+}
 
-    let restart = builder.function.new_block(Role::Cold);
-    let mut saved = Vec::new();
-    for id in candidate.blocks.iter().map(|block| copies[block]) {
-        let block = builder.function[id].clone();
-        builder.function[id].insts.clear();
-        builder.switch_to(id);
-        if id == copies[&header] {
-            let carried =
-                candidate.carried().map(|var| (var, integers.twin(builder.function, var)));
-            let carried: Vec<_> = carried.collect();
-            saved.extend(carried.into_iter().map(|(var, twin)| (var, builder.snapshot(twin))));
-        }
-        for inst in &block.insts {
-            builder.line = inst.line;
-            inst.op
-                .as_pure()
-                .into_iter()
-                .for_each(|(var, e)| integers.assign(&mut builder, var, e));
-        }
-        builder.line = block.exit_line;
-        integers.check(&mut builder, restart);
-        builder.exit(block.exit);
-    }
-    builder.switch_to(restart);
-    saved.into_iter().for_each(|(var, value)| restore(&mut builder, var, value));
-    builder.jump(header);
-
-    let is_new = |block: BlockId| block.index() >= first_copy;
-    for from in builder.function.block_ids().filter(|&block| is_new(block)) {
-        for to in builder.function[from].exit.targets().to_vec() {
-            if !is_new(to) && to != header {
-                let edge = builder.function.split_edge(from, to);
-                builder.switch_to(edge);
-                for var in
-                    candidate.liveness.at_start(to).iter().filter(|&v| !candidate.is_invariant(v))
-                {
-                    let twin = integers.twin(builder.function, var);
-                    restore(&mut builder, var, twin.into());
+impl Integers {
+    /// `None` unless some chain from round to round would get shorter.
+    pub fn plan(
+        function: &Function,
+        summary: &Summary,
+        blocks: &[BlockId],
+        fractions: &VarSet,
+    ) -> Option<Self> {
+        let ty = summary.carried().map(|var| function.ty(var)).find(|ty| ty.is_float())?;
+        let mut this = Self {
+            whole: VarSet::default(),
+            twins: BTreeMap::new(),
+            limit: ty.exact_limit() as i64,
+        };
+        let (mut flows, mut compared) = (Vec::new(), Vec::new());
+        for insts in blocks.iter().map(|&block| &function[block].insts) {
+            for (place, inst) in insts.iter().enumerate() {
+                inst.op.for_each_read(|var| this.whole.insert(var));
+                match inst.op {
+                    Op::Assign(_, Expr::Compare(_, a, b)) => compared.push([a, b]),
+                    Op::Assign(_, Expr::Unary(_, a)) if function.ty(a) == Ty::I64 => return None,
+                    Op::Assign(var, _) => flows.push((var, integer_sources(insts, place))),
+                    _ => {}
                 }
             }
         }
+        this.whole.extend(flows.iter().map(|flow| flow.0));
+        this.whole = this
+            .whole
+            .iter()
+            .filter(|&var| function.ty(var) == ty && !fractions.contains(var))
+            .collect();
+        let fails = |this: &Self, (var, sources): &&(Var, Option<Vec<Operand>>)| {
+            this.whole.contains(*var)
+                && !sources.as_ref().is_some_and(|all| all.iter().all(|&it| this.is_whole(it)))
+        };
+        while let Some((var, _)) = flows.iter().find(|flow| fails(&this, flow)) {
+            this.whole.remove(*var);
+        }
+
+        // A sum that nothing reads waits for nothing, and may well outgrow the range.
+        let round = Round::whole(function, summary);
+        let is_chain = |&var: &Var| {
+            let is_step = |(block, place): (BlockId, usize)| {
+                let assignment =
+                    function[block].insts.get(place).and_then(|inst| inst.op.as_pure());
+                assignment.is_some_and(|(own, expr)| own == var && Step::of(var, expr).is_some())
+            };
+            this.whole.contains(var)
+                && round.carried[&var] == Carried::Serial
+                && !round.reads(function, var).all(is_step)
+        };
+        let mut needed: VarSet = summary.carried().filter(is_chain).collect();
+        if needed.len() == 0 {
+            return None;
+        }
+        let compared = compared.into_iter().filter(|pair| pair.iter().all(|&it| this.is_whole(it)));
+        needed.extend(compared.flatten().filter_map(Operand::as_var));
+        for inner in summary.children(function) {
+            needed.extend(inner.carried().filter(|&var| this.whole.contains(var)));
+        }
+        let mut count = 0;
+        while std::mem::replace(&mut count, needed.len()) < count {
+            for (var, sources) in &flows {
+                if needed.contains(*var) {
+                    needed.extend(sources.iter().flatten().filter_map(|it| it.as_var()));
+                }
+            }
+        }
+        this.whole = needed;
+        (this.inputs(summary).count() <= MOST_INPUTS).then_some(this)
     }
+
+    fn inputs<'s>(&self, summary: &Summary<'s>) -> impl Iterator<Item = Var> + use<'_, 's> {
+        summary.live_at_header().iter().filter(|&var| self.whole.contains(var))
+    }
+
+    fn is_whole(&self, operand: Operand) -> bool {
+        let fits = |it: f64| {
+            it.fract() == 0.0 && it.abs() < self.limit as f64 && it.to_bits() != (-0f64).to_bits()
+        };
+        operand
+            .as_var()
+            .map_or(operand.as_float().is_some_and(fits), |var| self.whole.contains(var))
+    }
+
+    /// Rewrites `blocks`, the first of which starts a round. `builder` is on the way in, and
+    /// `original` gives the block whose liveness holds for a target outside.
+    pub fn translate(
+        mut self,
+        builder: &mut Builder,
+        summary: &Summary,
+        blocks: &[BlockId],
+        refused: BlockId,
+        original: impl Fn(BlockId) -> BlockId,
+    ) {
+        for var in self.whole.iter() {
+            let name = builder.function.vars[var.index()].name.clone();
+            self.twins.insert(
+                var,
+                builder.function.add_var(VarInfo { ty: Ty::I64, name, is_tag: false }),
+            );
+        }
+        for var in self.inputs(summary) {
+            let twin = self.twins[&var];
+            builder.assign(twin, Expr::Unary(UnaryOp::Convert(Ty::I64), var.into()));
+            let known = summary.range(builder.function, var).floats();
+            if !known.is_whole || known.may_be_nan || known.may_be_minus_zero {
+                let back = builder.unary(UnaryOp::Convert(builder.function.ty(var)), twin);
+                let [before, after] =
+                    [var.into(), back].map(|value| builder.unary(UnaryOp::Bits, value));
+                builder.check((before, Cond::Eq, after), refused);
+            }
+            self.require_range(builder, twin, refused);
+        }
+        builder.jump(blocks[0]);
+
+        let restart = builder.function.new_block(Role::Cold);
+        let written: VarSet =
+            blocks.iter().flat_map(|&block| builder.function[block].writes()).collect();
+        let mut saved = Vec::new();
+        for &id in blocks {
+            let block = builder.function[id].clone();
+            builder.function[id].insts.clear();
+            builder.switch_to(id);
+            if id == blocks[0] {
+                let carried = summary.carried().filter(|&var| written.contains(var));
+                saved.extend(
+                    carried
+                        .map(|var| (var, builder.snapshot(*self.twins.get(&var).unwrap_or(&var)))),
+                );
+            }
+            for (place, inst) in block.insts.iter().enumerate() {
+                builder.line = inst.line;
+                match inst.op {
+                    Op::Assign(var, expr) => {
+                        self.assign(builder, (var, expr), &block.insts[..place], &written, restart);
+                    }
+                    ref note => builder.push(note.clone()),
+                }
+            }
+            builder.line = block.exit_line;
+            builder.exit(block.exit.clone());
+            let from = builder.block;
+            for &to in block.exit.targets().iter().filter(|to| !blocks.contains(to)) {
+                builder.block = builder.function.split_edge(from, to);
+                let live = summary.facts.liveness.at_start(original(to));
+                for (&var, &twin) in
+                    self.twins.iter().filter(|it| live.contains(*it.0) && written.contains(*it.0))
+                {
+                    restore(builder, var, twin.into());
+                }
+            }
+        }
+        builder.switch_to(restart);
+        saved.into_iter().for_each(|(var, value)| restore(builder, var, value));
+        builder.push(Op::Note("integers given up"));
+        builder.exit(Exit::Jump(summary.header));
+    }
+
+    fn integer(&self, operand: Operand) -> Operand {
+        match operand.as_float() {
+            Some(value) => Operand::int(value as i64),
+            None => operand.map_var(|var| *self.twins.get(&var).unwrap_or(&var)),
+        }
+    }
+
+    fn assign(
+        &self,
+        builder: &mut Builder,
+        (var, expr): (Var, Expr),
+        before: &[Inst],
+        written: &VarSet,
+        restart: BlockId,
+    ) {
+        let in_integers = expr.map(|operand| self.integer(operand));
+        let Some(&twin) = self.twins.get(&var) else {
+            let whole_ratio =
+                |it| ratio(before, it).filter(|parts| parts.iter().all(|&it| self.is_whole(it)));
+            let expr = match expr {
+                Expr::Compare(_, a, b) if self.is_whole(a) && self.is_whole(b) => in_integers,
+                Expr::Compare(cond, a, b)
+                    if self.is_whole(a)
+                        && let Some(parts) = whole_ratio(b) =>
+                {
+                    self.compare_with_ratio(builder, cond, a, parts, restart)
+                }
+                Expr::Compare(cond, a, b)
+                    if self.is_whole(b)
+                        && let Some(parts) = whole_ratio(a) =>
+                {
+                    self.compare_with_ratio(builder, cond.swapped(), b, parts, restart)
+                }
+                _ => {
+                    expr.map(|operand| match operand.as_var().filter(|&it| written.contains(it)) {
+                        Some(it) if let Some(&twin) = self.twins.get(&it) => {
+                            builder.unary(UnaryOp::Convert(builder.function.ty(it)), twin)
+                        }
+                        _ => operand,
+                    })
+                }
+            };
+            return builder.assign(var, expr);
+        };
+        let result = match in_integers {
+            _ if let Some(parts) = rounded_ratio(before, expr) => {
+                let [dividend, divisor, big] = parts.map(|part| self.integer(part));
+                Expr::Binary(Add, self.nearest(builder, dividend, divisor, restart), big)
+            }
+            Expr::Unary(_, test) => Expr::Unary(UnaryOp::Convert(Ty::I64), test),
+            Expr::Binary(Mul, a, b) => {
+                // Zero times a negative number is -0.0.
+                for factor in [a, b].into_iter().filter(|_| a != b) {
+                    builder.check((factor, Cond::Ge, Operand::int(0)), restart);
+                }
+                Expr::Copy(product(builder, a, b, restart))
+            }
+            other => other,
+        };
+        builder.assign(twin, result);
+        if matches!(expr, Expr::Binary(Add | Sub | Mul, ..)) {
+            self.require_range(builder, twin, restart);
+        }
+    }
+
+    fn require_range(&self, builder: &mut Builder, value: Var, otherwise: BlockId) {
+        builder.check((value, Cond::Lt, Operand::int(self.limit)), otherwise);
+        builder.check((value, Cond::Gt, Operand::int(-self.limit)), otherwise);
+    }
+
+    /// A quotient in the exact range that is not whole never rounds to a whole number, so it
+    /// compares with one as the true quotient does.
+    fn compare_with_ratio(
+        &self,
+        builder: &mut Builder,
+        cond: Cond,
+        a: Operand,
+        parts: [Operand; 2],
+        restart: BlockId,
+    ) -> Expr {
+        let [dividend, divisor] = parts.map(|part| self.integer(part));
+        builder.check((divisor, Cond::Gt, Operand::int(0)), restart);
+        Expr::Compare(cond, product(builder, self.integer(a), divisor, restart), dividend)
+    }
+
+    /// The quotient, rounded to the nearest integer, and at a tie to the even one.
+    ///
+    /// Floats round twice. That differs only if the first rounding makes a tie of a quotient that
+    /// is next to one, which takes a dividend in the upper half of the range.
+    fn nearest(
+        &self,
+        builder: &mut Builder,
+        dividend: Operand,
+        divisor: Operand,
+        restart: BlockId,
+    ) -> Operand {
+        let [zero, one] = [0, 1].map(Operand::int);
+        builder.check((dividend, Cond::Ge, zero), restart);
+        builder.check((divisor, Cond::Gt, zero), restart);
+        let half = builder.binary(BinaryOp::ShiftRight, divisor, one);
+        let raised = builder.binary(Add, dividend, half);
+        let quotient = builder.binary(BinaryOp::UnsignedQuotient, raised, divisor);
+        let taken = builder.binary(Mul, quotient, divisor);
+        let (rest, oddness) =
+            (builder.binary(Sub, raised, taken), builder.binary(And, divisor, one));
+
+        // Only an odd divisor comes that close to a tie, and only an even one makes one.
+        let checked = builder.new_block();
+        for (a, cond, b) in
+            [(oddness, Cond::Eq, zero), (dividend, Cond::Lt, Operand::int(self.limit / 2))]
+        {
+            let is_safe = builder.compare(cond, a, b);
+            builder.leave_if(is_safe, checked);
+        }
+        let top = builder.binary(Sub, divisor, one);
+        builder.check((rest, Cond::Gt, zero), restart);
+        builder.check((rest, Cond::Lt, top), restart);
+        builder.enter(checked);
+        match divisor.as_int() {
+            Some(known) if known % 2 == 1 => quotient,
+            Some(known) if known >= SELDOM_TIES => {
+                builder.check((rest, Cond::Ne, zero), restart);
+                quotient
+            }
+            _ => {
+                let untied = builder.binary(Or, rest, oddness);
+                let is_tie = builder.compare(Cond::Eq, untied, zero);
+                let excess = builder.binary(And, quotient, one);
+                let excess = builder.select(is_tie, excess, zero);
+                builder.binary(Sub, quotient, excess)
+            }
+        }
+    }
+}
+
+fn product(builder: &mut Builder, a: Operand, b: Operand, restart: BlockId) -> Operand {
+    let result = builder.binary(Mul, a, b);
+    let overflows = builder.value(Expr::Overflows(Mul, a, b));
+    builder.leave_if(overflows, restart);
+    result
 }
 
 fn restore(builder: &mut Builder, var: Var, value: Operand) {
     let ty = builder.function.ty(var);
-    let convert = Expr::Unary(UnaryOp::Convert(ty), value);
-    builder.assign(var, if ty.is_float() { convert } else { Expr::Copy(value) });
-}
-
-struct Integers {
-    twins: BTreeMap<Var, Var>,
-    /// A power of two. Values lie in `-limit..limit`.
-    limit: i64,
-    /// Has a bit of `2 * limit` or above if a value since the last check was out of range.
-    unchecked: Option<Operand>,
-}
-
-impl Integers {
-    /// The integer that stands for a float. A `Bool` stands for itself.
-    fn twin(&mut self, function: &mut Function, var: Var) -> Var {
-        if !function.ty(var).is_float() {
-            return var;
-        }
-        let name = function.vars[var.index()].name.clone();
-        let info = VarInfo { ty: Ty::I64, name, is_tag: false };
-        *self.twins.entry(var).or_insert_with(|| function.add_var(info))
-    }
-
-    fn assign(&mut self, builder: &mut Builder, var: Var, expr: Expr) {
-        let mut expr = expr.map(|operand| match operand.as_float() {
-            Some(value) => Const::int(value as i64).into(),
-            None => operand.map_var(|var| self.twin(builder.function, var)),
-        });
-        let as_select =
-            |builder: &mut Builder, cond, a, b| Expr::Select(builder.compare(cond, a, b), a, b);
-        match expr {
-            Expr::Unary(UnaryOp::Convert(_), test) => {
-                expr = Expr::Unary(UnaryOp::Convert(Ty::I64), test)
-            }
-            Expr::Binary(BinaryOp::Min, a, b) => expr = as_select(builder, Cond::Lt, a, b),
-            Expr::Binary(BinaryOp::Max, a, b) => expr = as_select(builder, Cond::Gt, a, b),
-            // Zero times a negative number is -0.0, so a negative factor counts as out of range.
-            Expr::Binary(BinaryOp::Mul, a, b) => {
-                [a, b].into_iter().for_each(|f| self.note(builder, f))
-            }
-            _ => {}
-        }
-        let twin = self.twin(builder.function, var);
-        builder.assign(twin, expr);
-        if matches!(expr, Expr::Binary(..)) {
-            self.watch(builder, twin);
-        }
-    }
-
-    fn watch(&mut self, builder: &mut Builder, value: Var) {
-        let shifted = builder.binary(BinaryOp::Add, value, Const::int(self.limit));
-        self.note(builder, shifted);
-    }
-
-    fn note(&mut self, builder: &mut Builder, bits: Operand) {
-        let earlier = self.unchecked.unwrap_or(Const::int(0).into());
-        self.unchecked = Some(builder.binary(BinaryOp::Or, earlier, bits));
-    }
-
-    fn check(&mut self, builder: &mut Builder, otherwise: BlockId) {
-        if let Some(bits) = self.unchecked.take() {
-            let high = builder.binary(BinaryOp::And, bits, Const::int(-2 * self.limit));
-            let in_range = builder.compare(Cond::Eq, high, Const::int(0));
-            builder.require(in_range, otherwise);
-        }
-    }
+    let is_twin = builder.function.ty(value) != ty;
+    builder.assign(
+        var,
+        if is_twin { Expr::Unary(UnaryOp::Convert(ty), value) } else { Expr::Copy(value) },
+    );
 }

@@ -4,7 +4,7 @@
 //! the same place in the original, which tries the copy again at its next round. So nothing cold
 //! flows back into the copy, and propagation then removes its tests. Both hold the same code.
 
-use super::{copy_blocks, mark_as_fallback};
+use super::copy_blocks;
 use crate::analysis::liveness::Liveness;
 use crate::analysis::loops::{Loop, Loops};
 use crate::ir::{BlockId, Builder, Cond, Const, Function, Role, Ty, Var};
@@ -14,7 +14,8 @@ use rustc_hash::FxHashSet;
 
 const LARGEST_LOOP: usize = 1500;
 
-pub(in crate::opt) fn run(function: &mut Function, report: &mut Report) {
+/// Says whether there was a loop to try it on.
+pub(in crate::opt) fn run(function: &mut Function, report: &mut Report) -> bool {
     let loops = super::with_preheaders(function);
     let has_cold_path = |l: &Loop| loops.blocks(l).iter().any(|&b| function[b].role == Role::Cold);
     let mut chosen = loops.outermost_where(|natural| {
@@ -27,7 +28,7 @@ pub(in crate::opt) fn run(function: &mut Function, report: &mut Report) {
         has_cold_path(natural) || loops.blocks(natural).iter().any(tests)
     });
     if chosen.is_empty() {
-        return;
+        return false;
     }
     let liveness = Liveness::new(function, &loops.cfg);
     for natural in chosen {
@@ -45,6 +46,7 @@ pub(in crate::opt) fn run(function: &mut Function, report: &mut Report) {
             report.applied(function[natural.header].line, remark);
         }
     }
+    true
 }
 
 /// If `block` tests a tag to choose between a cold block and another: the values that avoid it.
@@ -92,7 +94,11 @@ fn specialise(
 ) {
     let header = natural.header;
     let copies = copy_blocks(function, &hot);
-    mark_as_fallback(function, loops.blocks(natural));
+    for &block in loops.blocks(natural) {
+        if function[block].role == Role::Normal {
+            function[block].role = Role::Fallback;
+        }
+    }
     let line = function[header].line;
     let mut builder = Builder::in_new_block(function, line);
     let guard = builder.block;

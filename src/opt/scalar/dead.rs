@@ -27,6 +27,6 @@ pub(in crate::opt) fn run(function: &mut Function) {
 fn is_needed(op: &Op, live_after: &VarSet) -> bool {
     match op {
         Op::Assign(var, expr) => live_after.contains(*var) && *expr != Expr::Copy((*var).into()),
-        Op::Store(..) | Op::Call(_) => true,
+        Op::Store(..) | Op::Call(_) | Op::Run { .. } | Op::Note(_) => true,
     }
 }

@@ -113,18 +113,17 @@ fn analyse(function: &Function, cfg: &Cfg, liveness: &Liveness) -> Vec<Option<Fa
     at_start
 }
 
-/// Assigns each known tag on the edges where it stops being known, and says whether there were any.
+/// Assigns each known tag on the edges where it stops being known.
 /// Its earlier assignments are then dead, so it takes no register in a specialised loop.
-pub(in crate::opt) fn sink_tags(function: &mut Function) -> bool {
+pub(in crate::opt) fn sink_tags(function: &mut Function) {
     let is_tag = |info: &VarInfo| info.is_tag && info.ty == Ty::I64;
     let has_fallback = function.blocks.iter().any(|block| block.role == Role::Fallback);
     if !has_fallback || !function.vars.iter().any(is_tag) {
-        return false;
+        return;
     }
     let cfg = Cfg::new(function);
     let liveness = Liveness::new(function, &cfg);
     let (at_start, mut state) = (analyse(function, &cfg, &liveness), State::new(function));
-    let blocks = function.blocks.len();
     for id in function.block_ids() {
         let Some(facts) = &at_start[id.index()] else { continue };
         state.enter(facts);
@@ -148,7 +147,6 @@ pub(in crate::opt) fn sink_tags(function: &mut Function) -> bool {
             }
         }
     }
-    function.blocks.len() > blocks
 }
 
 pub(in crate::opt) fn run(function: &mut Function) {

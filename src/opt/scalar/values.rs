@@ -61,6 +61,24 @@ impl Equations {
         }
     }
 
+    fn are_opposite(&self, a: Operand, b: Operand) -> bool {
+        match (self.definition(a), self.definition(b)) {
+            (Some(Expr::Unary(UnaryOp::Not, of)), _) if of == b => true,
+            (_, Some(Expr::Unary(UnaryOp::Not, of))) if of == a => true,
+            (Some(Expr::Compare(cond, x, y)), Some(other)) => {
+                cond.is_equality() && other == Expr::Compare(cond.opposite(), x, y)
+            }
+            _ => false,
+        }
+    }
+
+    /// `a or (not a and x)` is `a or x`.
+    fn absorb(&self, a: Operand, b: Operand) -> Option<Expr> {
+        let Expr::Binary(BinaryOp::And, x, y) = self.definition(b)? else { return None };
+        let (_, rest) = [(x, y), (y, x)].into_iter().find(|it| self.are_opposite(a, it.0))?;
+        Some(Expr::Binary(BinaryOp::Or, a, rest))
+    }
+
     fn improve(&self, function: &Function, var: Var, expr: Expr) -> Expr {
         let steps = |expr: Expr| expr.reads().any(|read| read == var);
         match expr {
@@ -69,14 +87,31 @@ impl Equations {
                 Some(step @ Expr::Binary(BinaryOp::Add | BinaryOp::Sub, ..)) if steps(step) => step,
                 _ => expr,
             },
-            Expr::Copy(_) | Expr::Text(_) => expr,
+            Expr::Copy(_) | Expr::Text(_) | Expr::Scratch(_) => expr,
             _ if steps(expr) => expr,
+            Expr::Binary(BinaryOp::Sub, sum, added)
+                if function.ty(var) == Ty::I64
+                    && let Some(Expr::Binary(BinaryOp::Add, a, b)) = self.definition(sum)
+                    && b == added =>
+            {
+                Expr::Copy(a)
+            }
+            Expr::Binary(BinaryOp::Or, a, b)
+                if let Some(shorter) = self.absorb(a, b).or_else(|| self.absorb(b, a)) =>
+            {
+                shorter
+            }
             // Not so for an ordering, whose opposite differs for NaN.
             Expr::Unary(UnaryOp::Not, test)
                 if let Some(Expr::Compare(cond, a, b)) = self.definition(test)
                     && cond.is_equality() =>
             {
                 Expr::Compare(cond.opposite(), a, b)
+            }
+            Expr::Unary(UnaryOp::Not, test)
+                if let Some(Expr::Unary(UnaryOp::Not, twice)) = self.definition(test) =>
+            {
+                Expr::Copy(twice)
             }
             Expr::Compare(cond, a, Operand::Const(b))
                 if let Some(test) = self.truth(function, a) =>

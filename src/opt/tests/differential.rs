@@ -1,59 +1,274 @@
-//! Generated programs must do in an executable just what they do in the interpreter.
+//! Generated programs must do just what they do in the interpreter: in the evaluator after each
+//! pass, and as executables.
 
+use super::evaluated::{Notes, Seen, Turns, evaluate};
+use super::executed::execute;
 use super::generate::Generator;
-use crate::compile::{Options, compile};
+use crate::compile::{Options, compile_adjusting};
+use crate::ir::{self, Function, verify};
 use crate::lang::{Dialect, Outcome};
-use crate::link::{Linker, link};
-use crate::target::Cpu;
+use crate::opt::{Context, PASSES, prepare};
+use crate::target::{Costs, Cpu, Platform, Target};
 use crate::testing::{interpret, lower};
 use std::collections::BTreeMap;
-use std::io::{ErrorKind, Read, Seek, Write};
 use std::ops::Range;
-use std::os::unix::fs::OpenOptionsExt;
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::sync::Mutex;
 
-/// Ample for every generated loop that ends.
-const FUEL: u64 = 200_000;
+/// In statements: ample for nearly every generated loop that ends.
+const FUEL: u64 = 60_000;
 
-/// How the remark of each pass starts.
-const PASSES: [&str; 8] = [
+/// Every form's note, and the ways in which forms give up.
+const VERSIONS: &[&str] = &[
     "closed form",
-    "hoisted",
-    "if-converted",
+    "closed form in lanes",
+    "closed form of the hot path",
+    "count in lanes",
+    "hot path in lanes",
+    "inner loops in lanes",
     "integers",
-    "specialised",
-    "untangled",
-    "vectorised: the inner loops",
-    "vectorised: 8 rounds",
+    "integers given up",
+    "lanes",
+    "lanes after a chain",
+    "lanes out of fuel",
+    "leading tests in lanes",
+    "round started again",
+    "selections",
+    "sum in lanes",
 ];
 
-/// How many programs each pass changed, and how many were endless.
+/// How the remark starts of each pass that leaves no note.
+const REWRITES: &[&str] = &[
+    "folded",
+    "hoisted",
+    "inlined",
+    "no branch",
+    "run once",
+    "specialised",
+    "tested once",
+    "threaded",
+    "unrolled",
+    "untangled",
+];
+
+/// In how many programs each version ran, or each rewrite was made.
 type Tally = BTreeMap<&'static str, usize>;
 
 #[test]
-fn generated_loops_run_as_in_the_interpreter() {
-    let tally = check_seeds(0..600);
-    for pass in PASSES.into_iter().chain(["endless"]) {
-        assert!(
-            tally.get(pass).is_some_and(|&count| count >= 3),
-            "{pass} is hardly tested: {tally:?}"
-        );
+fn generated_nests_evaluate_as_in_the_interpreter() {
+    let tally = on_all_cores(seeds("NESTS", 1500), Case::check_in_evaluator);
+    require_all(&tally, &[VERSIONS, REWRITES, &["endless"]].concat());
+}
+
+#[test]
+fn generated_nests_run_as_in_the_interpreter() {
+    let tally = on_all_cores(seeds("EXECUTABLES", 600), Case::check_as_executable);
+    let mut expected = [VERSIONS, &["endless"]].concat();
+    // With real fuel that takes longer than the evaluator is given.
+    expected.retain(|&version| version != "lanes out of fuel");
+    require_all(&tally, &expected);
+}
+
+/// `NESTS=1000000 EXECUTABLES=100000 cargo test --release --lib generated_nests -- --nocapture`
+/// tries more, and `NESTS=17..18` just one.
+fn seeds(variable: &str, usual: u64) -> Range<u64> {
+    let Ok(value) = std::env::var(variable) else { return 0..usual };
+    let (start, end) = value.split_once("..").unwrap_or(("0", &value));
+    start.parse().unwrap()..end.parse().unwrap()
+}
+
+fn on_all_cores(seeds: Range<u64>, check: fn(&Case) -> Notes) -> Tally {
+    const MOST_FAILURES: usize = 5;
+    let (seeds, tally, failed) =
+        (Mutex::new(seeds), Mutex::new(Tally::new()), Mutex::new(Vec::new()));
+    let work = || {
+        while failed.lock().unwrap().len() < MOST_FAILURES
+            && let Some(seed) = { seeds.lock().unwrap().next() }
+        {
+            match std::panic::catch_unwind(|| check(&Case::generated(seed))) {
+                Ok(notes) => notes
+                    .iter()
+                    .for_each(|note| *tally.lock().unwrap().entry(*note).or_default() += 1),
+                Err(_) => failed.lock().unwrap().push(seed),
+            }
+        }
+    };
+    std::thread::scope(|scope| {
+        (0..std::thread::available_parallelism().unwrap().get()).for_each(|_| _ = scope.spawn(work))
+    });
+    assert_eq!(failed.into_inner().unwrap(), [0u64; 0], "these seeds fail");
+    tally.into_inner().unwrap()
+}
+
+fn require_all(tally: &Tally, names: &[&str]) {
+    println!("{tally:#?}");
+    names.iter().for_each(|name| assert!(tally.contains_key(name), "`{name}` is not tested"));
+}
+
+impl From<Outcome> for Seen {
+    fn from(Outcome { stdout, status }: Outcome) -> Self {
+        Self { stdout: String::from_utf8(stdout).unwrap(), status: Some(status) }
     }
 }
 
-/// `LOOPS=100000 cargo test --release --lib many_generated_loops -- --ignored --nocapture`
-#[test]
-#[ignore = "takes long"]
-fn many_generated_loops_run_as_in_the_interpreter() {
-    let count = std::env::var("LOOPS").map_or(4000, |count| count.parse().unwrap());
-    let threads = std::thread::available_parallelism().unwrap().get() as u64;
-    std::thread::scope(|scope| {
-        for share in 0..threads {
-            let [start, end] = [share, share + 1].map(|edge| 1000 + count * edge / threads);
-            scope.spawn(move || println!("seeds {start}..{end}: {:?}", check_seeds(start..end)));
+struct Case {
+    seed: u64,
+    text: String,
+    input: String,
+    program: ir::Program,
+    expected: Seen,
+}
+
+fn dialect_for(seed: u64) -> Dialect {
+    if seed.is_multiple_of(3) { Dialect::Python } else { Dialect::Haskell }
+}
+
+impl Case {
+    fn generated(seed: u64) -> Self {
+        let mut generator = Generator::new(seed, dialect_for(seed));
+        generator.add_loop();
+        Self::new(seed, generator.text, generator.input)
+    }
+
+    fn new(seed: u64, text: String, input: String) -> Self {
+        let program = lower(&text, dialect_for(seed));
+        // What an endless program prints at first comes from its IR as it was lowered.
+        let so_far = || evaluate(&program.main, &program.text, &input, FUEL / 2, &mut Notes::new());
+        let expected =
+            interpret(&text, dialect_for(seed), &input, FUEL).map_or_else(so_far, Seen::from);
+        Self { seed, text, input, program, expected }
+    }
+
+    fn turns(&self) -> Turns {
+        let all = [
+            Turns::Fast,
+            Turns::Fast,
+            Turns::Fast,
+            Turns::Random(1),
+            Turns::Random(4),
+            Turns::Random(7),
+            Turns::Plain,
+        ];
+        all[self.seed as usize % all.len()]
+    }
+
+    /// Runs `function` until it ends, or has printed what an endless program must.
+    fn evaluate(&self, function: &Function, notes: &mut Notes) -> Seen {
+        let mut fuel = if self.expected.status.is_some() { 1000 * FUEL } else { FUEL };
+        loop {
+            let seen = evaluate(function, &self.program.text, &self.input, fuel, notes);
+            if seen.status.is_some()
+                || seen.stdout.len() >= self.expected.stdout.len()
+                || fuel >= 1000 * FUEL
+            {
+                return seen;
+            }
+            fuel *= 10;
         }
-    });
+    }
+
+    fn accepts(&self, seen: &Seen) -> bool {
+        // A closed form may end what was only long: the interpreter must then get there too.
+        let ends_too = || {
+            interpret(&self.text, dialect_for(self.seed), &self.input, 2000 * FUEL)
+                .map(Seen::from)
+                .as_ref()
+                == Some(seen)
+        };
+        self.expected.leads_to(seen) && (seen.status == self.expected.status || ends_too())
+    }
+
+    fn fail(&self, stage: &str, seen: &Seen) -> ! {
+        let Self { seed, text, input, expected, .. } = self;
+        let same =
+            expected.stdout.lines().zip(seen.stdout.lines()).take_while(|(a, b)| a == b).count();
+        let [expected, seen] = [expected, seen]
+            .map(|it| format!("{:?}, status {:?}", it.stdout.lines().nth(same), it.status));
+        let setting = format!("seed {seed}, {:?}, {:?}", dialect_for(*seed), self.turns());
+        panic!(
+            "{text}\n{input}\n{setting}, {stage}, after {same} lines:\nexpected {expected}\n but saw {seen}"
+        );
+    }
+
+    /// Runs the first `count` passes, with little fuel for lanes.
+    fn optimised(&self, count: usize, notes: &mut Notes) -> Function {
+        let (mut function, host) =
+            (self.program.main.clone(), Target::new(Platform::HOST, Cpu::Any).costs());
+        let costs = Costs {
+            lane_fuel: [30, 500],
+            float_registers: [4, 16, 32][self.seed as usize / 7 % 3],
+            ..*host
+        };
+        prepare(&mut function);
+        let mut context = Context::new(&function, &costs, false);
+        for (name, pass) in &PASSES[..count.min(PASSES.len())] {
+            pass(&mut function, &mut context);
+            verify::debug_check(&function, name);
+        }
+        if count > PASSES.len() {
+            crate::codegen::assign_homes(&mut function, &costs);
+        }
+        let remarks = &context.report.remarks;
+        notes.extend(
+            REWRITES.iter().filter(|name| remarks.iter().any(|it| it.message.starts_with(*name))),
+        );
+        self.turns().force(&mut function);
+        function
+    }
+
+    /// Checks the last stage, and each of the others if that is wrong or it is this seed's turn.
+    fn check_in_evaluator(&self) -> Notes {
+        let mut notes = Notes::from_iter(self.expected.status.is_none().then_some("endless"));
+        let mut after =
+            |count: usize| self.evaluate(&self.optimised(count, &mut notes), &mut notes);
+        if !self.accepts(&after(PASSES.len() + 1)) || self.seed.is_multiple_of(100) {
+            let names = PASSES.iter().map(|pass| pass.0);
+            for (count, name) in ["preparing"].into_iter().chain(names).chain(["homes"]).enumerate()
+            {
+                let seen = after(count);
+                if !self.accepts(&seen) {
+                    self.fail(&format!("pass {count}: {name}"), &seen);
+                }
+            }
+        }
+        notes
+    }
+
+    fn check_as_executable(&self) -> Notes {
+        let cpus: Vec<_> = [Cpu::Any, Cpu::Native, Cpu::Baseline, Cpu::V2, Cpu::V3]
+            .into_iter()
+            .filter(|&cpu| runs_here(cpu))
+            .collect();
+        let cpu = cpus[self.seed as usize / 7 % cpus.len()];
+        let notes =
+            Mutex::new(Notes::from_iter(self.expected.status.is_none().then_some("endless")));
+        let force = |function: &mut Function| {
+            self.turns().force(function);
+            // With its turns forced, the executable takes the very path that the evaluator does.
+            evaluate(function, &self.program.text, &self.input, FUEL, &mut notes.lock().unwrap());
+        };
+        let options = Options { optimise: true, cpu, ..Options::default() };
+        let compiled =
+            compile_adjusting(self.program.clone(), &options, &|_, _| (), force).unwrap();
+        let seen = execute(&compiled.object, &self.input, &self.expected);
+        // What goes on printing for ever is compared as far as it is known.
+        if !self.accepts(&seen) {
+            self.fail(&format!("{cpu:?}"), &seen);
+        }
+        notes.into_inner().unwrap()
+    }
+}
+
+fn runs_here(cpu: Cpu) -> bool {
+    matches!(cpu, Cpu::Any | Cpu::Native) || tlc_runtime::processor::is_modern()
+}
+
+fn check(text: &str, input: &str) {
+    for seed in 0..7 {
+        let case = Case::new(seed, text.into(), input.into());
+        assert!(case.expected.status.is_some());
+        case.check_in_evaluator();
+        case.check_as_executable();
+    }
 }
 
 #[test]
@@ -68,18 +283,17 @@ fn a_count_of_zeros_keeps_the_sign_of_its_total() {
 }
 
 #[test]
+fn no_rounds_of_an_infinite_step_are_not_nan() {
+    let text = "input x\ninput y\ninput dy\ntop: let y = y + dy\nlet x = x + 1\nif x != 5 goto top\nprint x, y\n";
+    (0..5).for_each(|start| check(text, &format!("{start} 1 Infinity")));
+}
+
+#[test]
 fn an_inner_loop_may_leave_straight_for_the_next_outer_round() {
     let text = "input n\nlet i = 0\nouter: let i = i + 1\nif i > n goto end\nlet j = 1\n\
                 inner: let j = j * 2\nif j == i goto hit\nif j < i goto inner\nif 1 goto outer\n\
                 hit: print i\nif 1 goto outer\nend:\n";
     check(text, "600");
-}
-
-fn check(text: &str, input: &str) {
-    let options = Options { optimise: true, ..Options::default() };
-    let compiled = compile(lower(text, Dialect::Haskell), &options, &|_, _| ()).unwrap();
-    let expected = interpret(text, Dialect::Haskell, input, FUEL);
-    assert_eq!(run(&compiled.object, input, PATIENCE), expected, "{text}");
 }
 
 #[test]
@@ -103,102 +317,19 @@ fn programs_cut_into_pieces_run_as_in_the_interpreter() {
                 input += &generator.input;
             }
         }
-        let expected = interpret(&text, dialect, &input, 1000 * FUEL).unwrap();
-        assert!(expected.status == 0 && text.lines().count() > 2500);
+        let expected = Seen::from(interpret(&text, dialect, &input, 1000 * FUEL).unwrap());
+        assert!(expected.status == Some(0) && text.lines().count() > 2500);
         for optimise in [false, true] {
             let options = Options { optimise, listings: true, ..Options::default() };
-            let compiled = compile(lower(&text, dialect), &options, &|_, _| ()).unwrap();
+            let compiled = compile_adjusting(lower(&text, dialect), &options, &|_, _| (), |it| {
+                Turns::Random(6).force(it)
+            })
+            .unwrap();
             assert!(compiled.listings.functions.len() > 3);
             let fired =
                 |pass| compiled.remarks.iter().any(|r| r.applied && r.message.starts_with(pass));
-            assert_eq!([fired("closed form"), fired("vectorised")], [optimise; 2]);
-            assert!(
-                run(&compiled.object, &input, PATIENCE).as_ref() == Some(&expected),
-                "seed {seed}"
-            );
+            assert_eq!([fired("closed form"), fired("lanes")], [optimise; 2]);
+            assert!(execute(&compiled.object, &input, &expected) == expected, "seed {seed}");
         }
     }
-}
-
-fn dialect_for(seed: u64) -> Dialect {
-    if seed.is_multiple_of(3) { Dialect::Python } else { Dialect::Haskell }
-}
-
-/// Only a wrong executable takes this long.
-const PATIENCE: Duration = Duration::from_secs(30);
-
-fn check_seeds(seeds: Range<u64>) -> Tally {
-    let mut tally = Tally::new();
-    for seed in seeds {
-        let dialect = dialect_for(seed);
-        let mut generator = Generator::new(seed, dialect);
-        generator.add_loop();
-        let Generator { text, input, .. } = generator;
-        let cpu = if seed.is_multiple_of(2) { Cpu::Baseline } else { Cpu::Native };
-        let options = Options { optimise: true, cpu, ..Options::default() };
-        let compiled = compile(lower(&text, dialect), &options, &|_, _| ()).unwrap();
-        for pass in PASSES {
-            if compiled.remarks.iter().any(|r| r.applied && r.message.starts_with(pass)) {
-                *tally.entry(pass).or_default() += 1;
-            }
-        }
-        let mut expected = interpret(&text, dialect, &input, FUEL);
-        let wait = if expected.is_some() { PATIENCE } else { Duration::from_millis(10) };
-        let actual = run(&compiled.object, &input, wait);
-        match (&expected, &actual) {
-            (None, None) => *tally.entry("endless").or_default() += 1,
-            // It may only have been long: the interpreter must then get there too.
-            (None, Some(_)) => expected = interpret(&text, dialect, &input, 5000 * FUEL),
-            _ => {}
-        }
-        let show = |outcome: &Option<Outcome>| {
-            outcome.as_ref().map(|o| (String::from_utf8_lossy(&o.stdout).into_owned(), o.status))
-        };
-        assert_eq!(
-            show(&actual),
-            show(&expected),
-            "seed {seed}, {dialect:?}, {cpu:?}:\n{text}\n{input}"
-        );
-    }
-    tally
-}
-
-/// Links and runs `object`, or gives `None` if it is still running after `wait`.
-fn run(object: &[u8], input: &str, wait: Duration) -> Option<Outcome> {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("program");
-    let mut options = std::fs::File::options();
-    let bytes = link(object, &Linker::default(), false).unwrap();
-    options
-        .write(true)
-        .create_new(true)
-        .mode(0o700)
-        .open(&path)
-        .unwrap()
-        .write_all(&bytes)
-        .unwrap();
-    let [mut stdin, mut stdout] = [(); 2].map(|()| tempfile::tempfile_in(&folder).unwrap());
-    stdin.write_all(input.as_bytes()).and_then(|()| stdin.rewind()).unwrap();
-    let mut command = Command::new(&path);
-    command.stdin(stdin).stdout(stdout.try_clone().unwrap()).stderr(Stdio::null());
-    let mut child = loop {
-        match command.spawn() {
-            // Another test's child may still hold the file open, between its fork and its exec.
-            Err(error) if error.kind() == ErrorKind::ExecutableFileBusy => std::thread::yield_now(),
-            spawned => break spawned.unwrap(),
-        }
-    };
-    let deadline = Instant::now() + wait;
-    let status = loop {
-        if let Some(status) = child.try_wait().unwrap() {
-            break status.code().unwrap_or(u8::MAX.into()) as u8;
-        } else if Instant::now() > deadline {
-            child.kill().and_then(|()| child.wait()).unwrap();
-            return None;
-        }
-        std::thread::sleep(Duration::from_micros(200));
-    };
-    let mut printed = Vec::new();
-    stdout.rewind().and_then(|()| stdout.read_to_end(&mut printed)).unwrap();
-    Some(Outcome { stdout: printed, status })
 }

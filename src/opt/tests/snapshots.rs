@@ -2,9 +2,9 @@
 
 use crate::ir::Function;
 use crate::lang::{Dialect, LANGUAGES};
-use crate::opt::report::Report;
 use crate::opt::scalar::{cleanup, dead, propagate, settle, values, webs};
-use crate::opt::{PASSES, prepare, run_passes, simplify};
+use crate::opt::{Context, PASSES, prepare, scalar};
+use crate::target::{Architecture, Cpu, Platform, Target};
 
 fn snapshot(
     name: &str,
@@ -23,21 +23,22 @@ fn snapshot(
     insta::assert_snapshot!(name, format!("{source}\n--- before\n{old}\n--- after\n{new}"), "");
 }
 
-/// Shows the first pass called `name`, after those that precede it, and tidied up.
-fn loop_pass(name: &str, source: &str) {
-    let place = PASSES.iter().position(|pass| pass.0 == name).unwrap();
-    let tidy = |function: &mut Function| simplify(function, &mut Report::new(function));
+/// Shows the pass called `pass`, after those that precede it, and tidied up.
+fn loop_pass(name: &str, pass: &str, source: &str) {
+    let place = PASSES.iter().position(|known| known.0 == pass).unwrap();
+    let costs =
+        Target { architecture: Architecture::X86_64, ..Target::new(Platform::HOST, Cpu::Any) }
+            .costs();
+    let run = |function: &mut Function, places: std::ops::Range<usize>| {
+        let mut context = Context::new(function, costs, false);
+        PASSES[places].iter().for_each(|pass| pass.1(function, &mut context));
+        scalar::simplify(function);
+    };
     let before = |function: &mut Function| {
         prepare(function);
-        run_passes(function, &PASSES[..place]);
-        tidy(function);
+        run(function, 0..place);
     };
-    snapshot(&name.replace([' ', '-'], "_"), source, before, |function| {
-        run_passes(function, &PASSES[place..=place]);
-        if PASSES[place..].iter().any(|pass| pass.0 == "simplify") {
-            tidy(function);
-        }
-    });
+    snapshot(name, source, before, |function| run(function, place..place + 1));
 }
 
 #[test]
@@ -56,27 +57,34 @@ fn scalar_passes() {
 
 #[test]
 fn loop_passes() {
-    loop_pass("untangle", "input x\nif x goto b\na: print x\nb: input x\nif x goto a\n");
+    for (pass, source) in [
+        (
+            "thread",
+            "input x\nlet back = 1\nif 1 goto twice\none: let back = 2\ntwice: let x = x + x\nif back == 1 goto one\nprint x\n",
+        ),
+        ("untangle", "input x\nif x goto b\na: print x\nb: input x\nif x goto a\n"),
+        ("specialise", "top: input x\nif x goto use\nlet y = x\nuse: print y\nif 1 goto top\n"),
+        ("rotate", "input x\ntop: if x > 9 goto end\ninput x\nif 1 goto top\nend:\n"),
+        ("hoist", "input x\ntop: let y = 1 / x\nprint y\nif 1 goto top\n"),
+        (
+            "remember",
+            "input n\nnext: let x = n\ntop: let x = x / 3\nif x > 1 goto top\nprint x\nif 1 goto next\n",
+        ),
+        ("unswitch", "input n\ntop: input x\nif n > 0 goto top\nprint x\nif 1 goto top\n"),
+    ] {
+        loop_pass(pass, pass, source);
+    }
+    let unrolled =
+        "input x\nlet i = 0\ntop: let x = x * x\nlet i = i + 1\nif i < 3 goto top\nprint x\n";
+    loop_pass("unrolled", "remove repetition", unrolled);
+    loop_pass("folded", "remove repetition", &unrolled.replace("input x", "let x = 3"));
     loop_pass(
-        "specialise",
-        "top: input x\nif x goto use\nlet y = x\nuse: print y\nif 1 goto top\n",
+        "closed_form",
+        "closed forms",
+        "input x\ntop: let x = x - 7\nif x >= 7 goto top\nprint x\n",
     );
-    loop_pass("hoist", "input x\ntop: let y = 1 / x\nprint y\nif 1 goto top\n");
-    loop_pass("closed form", "input x\ntop: let x = x - 7\nif x >= 7 goto top\nprint x\n");
-    let series = "let s = 0\nlet i = 1\ntop: let t = 1 / i\nlet s = s + t\nlet i = i + 1\nif i < 99 goto top\nprint s\n";
-    loop_pass("vectorise", series);
-    let halving = "let i = 1\nnext: let x = i\ntop: let x = x * 0.75\nif x > 1 goto top\nprint x\nlet i = i + 1\nif i < 99 goto next\n";
-    loop_pass("vectorise nests", halving);
+    let count = "input n\nlet c = 0\nlet i = 1\ntop: let t = n / i\nlet t = t > 3\nlet c = c + t\nlet i = i + 1\nif i < 999 goto top\nprint c\n";
+    loop_pass("lanes", "versions", count);
     let euclid = "input a\ninput b\ntop: if a > b goto other\nlet b = b - a\nif 1 goto test\nother: let a = a - b\ntest: if a != b goto top\nprint a\n";
-    loop_pass("integers", euclid);
-    let tally = "let n = 0\ntop: input x\nif x < 1 goto show\nlet n = n + 1\nshow: print n\nif 1 goto top\n";
-    loop_pass("if-convert", tally);
-    let names = 'a'..='p';
-    let [inputs, steps] = ["input #\n", "let # = # * a\n"].map(|line| {
-        names.clone().map(|name| line.replace('#', &name.to_string())).collect::<String>()
-    });
-    let prints: String = names.map(|name| format!("print {name}\n")).collect();
-    loop_pass("park", &format!("{inputs}top:\n{steps}if a < 9 goto top\n{prints}"));
-    loop_pass("sink tags", "s := 0; while s <= n do s := s + 2;\n");
-    loop_pass("rotate", "input x\ntop: if x > 9 goto end\ninput x\nif 1 goto top\nend:\n");
+    loop_pass("integers", "versions", euclid);
 }

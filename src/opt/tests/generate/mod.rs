@@ -1,4 +1,4 @@
-//! Random TL loops, each shaped for one pass and given values at the edges of its rules.
+//! Random TL loops, each shaped for one form and given values at the edges of its rules.
 
 use crate::lang::Dialect;
 use fastrand::Rng;
@@ -21,6 +21,9 @@ pub(super) struct Generator {
     /// One value in this many is an odd one.
     oddness: u32,
     last_origin: Option<f64>,
+    has_large_counter: bool,
+    /// The subroutine's label, and those to which it returns.
+    subroutine: Vec<String>,
 }
 
 macro_rules! line {
@@ -30,6 +33,9 @@ macro_rules! line {
         $generator.text.push('\n');
     }};
 }
+
+mod loops;
+mod nests;
 
 impl Generator {
     pub fn new(seed: u64, dialect: Dialect) -> Self {
@@ -44,6 +50,8 @@ impl Generator {
             labels: 0,
             oddness,
             last_origin: None,
+            has_large_counter: false,
+            subroutine: Vec::new(),
         }
     }
 
@@ -56,6 +64,13 @@ impl Generator {
             Self::series,
             Self::nest,
             Self::choosing,
+            Self::summing,
+            Self::drawing,
+            Self::wrapping,
+            Self::tree,
+            Self::tree,
+            Self::tree,
+            Self::tree,
         ];
         self.pick(&shapes)(self);
     }
@@ -100,6 +115,7 @@ impl Generator {
     fn origin(&mut self) -> f64 {
         let edge = self.limit * self.pick(&[1.0, 1.0, -1.0, 0.5, 0.25, 2.0]);
         let origin = if self.one_in(4) { edge - self.whole(-20..120) } else { 0.0 };
+        self.has_large_counter |= origin != 0.0;
         let last = *self.last_origin.get_or_insert(origin);
         if (origin - last).abs() < FARTHEST { origin } else { last }
     }
@@ -160,49 +176,6 @@ impl Generator {
             self.unless("i", test, "bound", &out);
         }
         line!(self, "if 1 goto {top}\n{out}:");
-    }
-
-    /// For closed forms: only steps and tests.
-    fn stepping(&mut self) {
-        let (operator, test) = self.counter(["x", "dx", "end"], 300);
-        let (other, other_test) = self.counter(["y", "dy", "stop"], 400);
-        let [outer, top, middle, out] = [(); 4].map(|()| self.label());
-        self.set("scale", 3.0);
-        line!(self, "let before = 0\nlet turns = 2\nlet first = x\n{outer}: let x = first");
-        if self.one_in(5) {
-            line!(self, "if turns == 1 goto {middle}");
-        }
-        let mut parts = vec![0, 1, 2];
-        parts.extend([3, 4, 5, 6].into_iter().filter(|_| self.one_in(3)));
-        self.random.shuffle(&mut parts);
-        line!(self, "{top}:");
-        for part in parts {
-            match part {
-                0 => line!(self, "let x = x {operator} dx"),
-                1 if self.one_in(4) => {
-                    let (op, by) =
-                        (self.pick(&["+", "-", "*", "/"]), self.pick(&["scale", "dy", "0.1"]));
-                    let (a, b) = if self.one_in(4) {
-                        ((by, "x"), (by, "end"))
-                    } else {
-                        (("x", by), ("end", by))
-                    };
-                    line!(self, "let t = {} {op} {}\nlet u = {} {op} {}", a.0, a.1, b.0, b.1);
-                    self.unless("t", test, "u", &out);
-                }
-                1 => self.unless("x", test, "end", &out),
-                2 => line!(self, "{middle}:"),
-                3 => line!(self, "let y = y {other} dy"),
-                4 => line!(self, "let before = x"),
-                5 => self.unless("y", other_test, "stop", &out),
-                _ => {
-                    let test = self.pick(COMPARISONS);
-                    self.unless("x", test, "y", &out);
-                }
-            }
-        }
-        line!(self, "if 1 goto {top}\n{out}: print x, y, before");
-        line!(self, "let turns = turns - 1\nif turns > 0 goto {outer}");
     }
 
     /// Assigns `name` from `sources` and constants.
@@ -284,109 +257,5 @@ impl Generator {
         if self.one_in(8) {
             line!(self, "print late");
         }
-    }
-
-    /// For the vectoriser: independent rounds that sum, count or search.
-    fn series(&mut self) {
-        const SOURCES: &[&str] = &["i", "a", "b", "c", "p", "sign"];
-        self.with_effects(|this| {
-            this.counted(90, |this, out| {
-                for (known, name) in (1..).zip(["a", "b", "c"]) {
-                    this.compute(name, &[&SOURCES[..known], &SOURCES[4..]].concat());
-                }
-                line!(this, "let c = c / {}", this.pick(&["p", "i", "3"]));
-                for _ in 0..this.random.u32(1..4) {
-                    let effect = |this: &mut Self| this.effect(SOURCES, out);
-                    match this.random.u32(..6) {
-                        0 | 1 => this.either(SOURCES, effect, effect),
-                        2 => this.either(
-                            SOURCES,
-                            |g| g.compute("a", SOURCES),
-                            |g| g.compute("b", SOURCES),
-                        ),
-                        _ => effect(this),
-                    }
-                }
-                if this.one_in(3) {
-                    line!(
-                        this,
-                        "let sign = {}",
-                        this.pick(&["0 - sign", "sign * -1", "1 - sign", "p - sign"])
-                    );
-                }
-            });
-        });
-    }
-
-    /// For vectorised nests: an inner loop that needs only the outer counter.
-    fn nest(&mut self) {
-        const SOURCES: &[&str] = &["i", "a", "b", "n", "p"];
-        self.with_effects(|this| {
-            this.counted(40, |this, out| {
-                let after = this.label();
-                line!(this, "let a = i * 0.25\nlet b = p\nlet n = 0");
-                if this.one_in(4) {
-                    line!(this, "if a {} rare goto {after}", this.pick(COMPARISONS));
-                }
-                for _ in 0..this.pick(&[1, 1, 2]) {
-                    let (top, done) = (this.label(), this.label());
-                    line!(this, "{top}: let n = n + 1");
-                    for _ in 0..this.random.u32(1..5) {
-                        let [x, y] = this.pick(&[["a", "b"], ["b", "a"]]);
-                        let target = this.pick(&[&done[..], &done, &after, out]);
-                        match this.random.u32(..6) {
-                            0 => this.either(
-                                SOURCES,
-                                |g| g.compute(x, SOURCES),
-                                |g| g.compute(y, SOURCES),
-                            ),
-                            1 => {
-                                line!(this, "if {x} {} rare goto {target}", this.pick(COMPARISONS))
-                            }
-                            2 => line!(this, "let t = {x}\nlet {x} = {y}\nlet {y} = t"),
-                            _ => this.compute(x, SOURCES),
-                        }
-                    }
-                    // The last never ends for a counter of 20, which the program may not reach.
-                    let tests = ["n < 9", "n < 9", "n < p", "n < 25", "n < p", "i == 20"];
-                    line!(this, "if {} goto {top}\n{done}:", this.pick(&tests));
-                }
-                this.effect(SOURCES, out);
-                line!(this, "{after}:");
-                this.effect(SOURCES, out);
-            });
-        });
-    }
-
-    /// For if-conversion and integer loops: rounds that choose between short arms.
-    fn choosing(&mut self) {
-        const SOURCES: &[&str] = &["a", "b", "c"];
-        for name in SOURCES {
-            let value = self.origin() / self.pick(&[1.0, 4.0, 4096.0]) + self.whole(-9..60);
-            self.set(name, value.round());
-        }
-        let (top, out) = (self.label(), self.label());
-        line!(self, "let n = 0\n{top}:");
-        for _ in 0..self.random.u32(1..4) {
-            let arm = |this: &mut Self| {
-                let (name, other) =
-                    (this.pick(SOURCES), this.pick(&["a", "b", "c", "1", "0", "-2"]));
-                match this.pick(&["+", "-", "-", "*", "=", "=", "half"]) {
-                    "=" => line!(this, "let {name} = {other}"),
-                    "half" if this.one_in(2) => line!(this, "let {name} = {other} / 2"),
-                    "half" => line!(this, "let {name} = {name} < {other}"),
-                    operator => line!(this, "let {name} = {name} {operator} {other}"),
-                }
-            };
-            match self.random.u32(..6) {
-                0 => arm(self),
-                1 => line!(self, "if a == {} goto {out}", self.pick(&["b", "c", "0"])),
-                _ => self.either(SOURCES, arm, arm),
-            }
-        }
-        if self.one_in(4) {
-            line!(self, "print a");
-        }
-        line!(self, "let n = n + 1\nif n < 30 goto {top}\n{out}: print a, b, c, n");
     }
 }

@@ -1,0 +1,63 @@
+//! Whole rounds of a loop side by side, one in each lane of a few vectors.
+//!
+//! A *kernel* runs a *window* of rounds as far as each owes nothing to earlier ones, and records
+//! where it stopped and what it had. It is a function of its own, with no effect but that record.
+//! The *driver* then *replays* the rounds in order: it adds their terms to the sums, and lets the
+//! plain code finish each. A round that only adds to sums is *quiet*, and needs no replay.
+//!
+//! So a lane does its round's own operations, and every print, error and exit happens in the plain
+//! code, in the program's order. What the program never reaches is never replayed.
+
+mod ahead;
+mod counters;
+mod driver;
+mod flow;
+mod kernel;
+mod masks;
+mod outline;
+mod record;
+mod region;
+mod sums;
+mod widen;
+
+pub(super) use region::{Prospect, Region, Scope};
+
+use super::loops::version::Versions;
+use crate::analysis::summary::Summary;
+use crate::ir::Function;
+use crate::target::Costs;
+
+/// A loop's kernel, which nothing calls yet.
+pub(super) struct Lanes {
+    region: Region,
+    kernel: kernel::Kernel,
+}
+
+impl Lanes {
+    pub fn new(function: &Function, summary: &Summary, region: Region, costs: &Costs) -> Self {
+        Self { kernel: kernel::build(function, summary, &region, costs), region }
+    }
+
+    /// In instructions.
+    pub fn size(&self) -> usize {
+        const DRIVER: usize = 60;
+        self.kernel.function.size() + DRIVER
+    }
+
+    pub fn remark(&self) -> String {
+        let lanes = self.kernel.record.lanes;
+        let what = match self.region.leaves_out_a_loop {
+            true => format!("the opening tests of {lanes} rounds run side by side"),
+            false => format!("{lanes} rounds run side by side"),
+        };
+        let chain = match self.region.ahead {
+            Some(_) => ", after the values that each needs from the one before",
+            None => "",
+        };
+        format!("lanes: {what}{chain}, and their results are taken in order")
+    }
+
+    pub fn build(self, function: &mut Function, summary: &Summary) -> Versions {
+        driver::build(function, summary, &self.region, self.kernel)
+    }
+}
