@@ -19,9 +19,9 @@ pub fn exercise(name: &str, bytes: &[u8]) {
             Ok(program) => {
                 program.syntax_tree();
                 program.lower();
-                if let Some(code) = program.stack_code() {
+                if let Some(code) = program.stack_code().map(|it| it.to_string()) {
                     let read = named("stack").parse(&code, dialect).expect("stack code parses");
-                    assert_eq!(read.stack_code().as_ref(), Some(&code));
+                    assert_eq!(read.stack_code().map(|it| it.to_string()).as_ref(), Some(&code));
                 }
                 program.simulate(b"1 -2.5 x", &[], 200);
                 program.warnings()

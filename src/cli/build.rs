@@ -157,10 +157,13 @@ impl Build {
             Emit::Ast => return Ok(program.syntax_tree().into()),
             Emit::Stack => {
                 let absent = format!("the language `{}` has no stack code", file.language.name());
-                return program.stack_code().map(Vec::from).ok_or(Stop::Trouble(absent));
+                return Ok(
+                    explore::plain(&program.stack_code().ok_or(Stop::Trouble(absent))?).into()
+                );
             }
             _ => {}
         }
+        let stack_code = (self.emit == Emit::Html).then(|| program.stack_code()).flatten();
         let options = compile::Options {
             platform: self.target.unwrap_or_default(),
             debug: self.debug.then(|| debug_source(&file.path)).transpose()?,
@@ -175,7 +178,7 @@ impl Build {
             Emit::Ir => explore::plain(&compiled.listings.ir).into(),
             Emit::Clif => explore::plain(&compiled.listings.clif).into(),
             Emit::Asm => explore::under_source_lines(&compiled.listings.asm, &file.text).into(),
-            Emit::Html => explore::page(&file.name(), &file.text, &compiled).into(),
+            Emit::Html => explore::page(&file.name(), &file.text, stack_code, &compiled).into(),
             Emit::Exe => self.stages.time("link", || self.link(&compiled.object))?,
             _ => compiled.object,
         })

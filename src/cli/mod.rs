@@ -33,8 +33,10 @@ Examples:
   tlc run prog.txt               Build and run
   tlc prog.txt --emit asm        Show the machine code
   tlc compare prog.txt           Race the executable against the interpreter
-  tlc test tests/ --against 'python3 tli.py' --dialect python
-                                 Grade another interpreter";
+  tlc test --against 'python3 tli.py' --dialect python
+                                 Check your own interpreter, rule by rule
+  tlc grade tests/ class/* --against 'python3 tli.py' --csv marks.csv
+                                 Mark a class";
 
 /// Compiles TL programs to small, fast, native executables
 #[derive(Parser)]

@@ -10,12 +10,15 @@ use super::{Result, Stop, terminal};
 use crate::judge::report::{Format, Report};
 use crate::judge::suite::{Search, Suite};
 use crate::judge::testing::Tester;
+use crate::judge::{Workers, checklist};
+use crate::lang::LANGUAGES;
 
-/// Run the programs that have an expected output beside them
+/// Run the programs that have an expected output beside them, or hold an interpreter to a checklist
 #[derive(clap::Args)]
 pub(super) struct Test {
-    /// Folders, which are searched with their subfolders, or programs
-    #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath, required = true)]
+    /// Folders, which are searched with their subfolders, or programs [default, with --against: the
+    /// language's checklist]
+    #[arg(value_name = "PATH", value_hint = ValueHint::AnyPath, required_unless_present = "against")]
     paths: Vec<PathBuf>,
     /// Write what each program prints to its .out file, and its robot calls to its .log file
     #[arg(long, requires = "paths")]
@@ -38,7 +41,11 @@ impl Test {
     pub fn execute(self) -> Result {
         let format = if self.json { Format::Json } else { self.format };
         let mut skipped = Vec::new();
-        let mut report = match self.run_suite(format, &mut skipped) {
+        let result = match self.paths.is_empty() {
+            true => self.run_checklist(),
+            false => self.run_suite(format, &mut skipped),
+        };
+        let mut report = match result {
             Err(Stop::Trouble(trouble)) => Report::without_tests(trouble),
             other => other?,
         };
@@ -51,6 +58,14 @@ impl Test {
             None if report.has_failure() => Err(Stop::FAILED),
             None => Ok(()),
         }
+    }
+
+    fn run_checklist(&self) -> Result<Report> {
+        let command = self.judging.against()?.expect("clap requires it without a path");
+        let language = (self.language.lang.unwrap_or(LANGUAGES[0]), self.language.dialect);
+        let runner = self.judging.runner_for_many()?;
+        let run = |workers: Workers| checklist::run(&runner, &command, language, workers);
+        Ok(self.parallelism.with_workers("testing", run)?)
     }
 
     fn run_suite(&self, format: Format, skipped: &mut Vec<String>) -> Result<Report> {

@@ -94,5 +94,8 @@ document.addEventListener("click", follow);
 document.addEventListener("keydown", steer);
 for (const toggle of document.querySelectorAll("input")) {
   const section = document.getElementById(toggle.getAttribute("aria-controls") ?? "");
-  toggle.addEventListener("change", () => section?.toggleAttribute("hidden", !toggle.checked));
+  toggle.addEventListener("change", () => {
+    if (section) section.hidden = !toggle.checked;
+    else document.querySelectorAll("details").forEach((remarks) => (remarks.open = toggle.checked));
+  });
 }

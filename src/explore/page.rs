@@ -2,33 +2,42 @@
 
 use super::graph;
 use crate::compile::Compiled;
-use crate::ir::Listing;
+use crate::ir::{Line, Listing};
 use crate::opt::Remark;
 use crate::source::harmless;
 
-pub(crate) fn page(name: &str, source: &str, compiled: &Compiled) -> String {
+pub(crate) fn page(
+    name: &str,
+    source: &str,
+    stack_code: Option<Listing>,
+    compiled: &Compiled,
+) -> String {
     let listings = &compiled.listings;
-    let panes = [
-        ("source", "Source", source_rows(source, &compiled.remarks)),
+    let mut panes = vec![("source", "Source", source_rows(source, &compiled.remarks))];
+    panes.extend(stack_code.map(|code| ("stack", "Stack code", listing_rows(&code))));
+    panes.extend([
         ("graph", "Control flow", graph::draw(&listings.functions)),
         ("ir", "Optimised IR", listing_rows(&listings.ir)),
         ("clif", "Cranelift IR", listing_rows(&listings.clif)),
         ("asm", "Assembly", listing_rows(&listings.asm)),
-    ];
-    let toggles = panes.each_ref().map(|(id, title, _)| {
-        format!("<label><input type=checkbox checked aria-controls={id}> {title}</label>")
-    });
-    let sections = panes.map(|(id, title, content)| {
-        format!(
+    ]);
+    let (mut toggles, mut sections) = (String::new(), String::new());
+    for (id, title, content) in panes {
+        toggles +=
+            &format!("<label><input type=checkbox checked aria-controls={id}> {title}</label>\n");
+        sections += &format!(
             "<section id={id}><h2>{title}</h2>\n\
              <div class=pane tabindex=0 role=group aria-label=\"{title}\">\n{content}</div></section>\n"
-        )
-    });
+        );
+    }
+    if !compiled.remarks.is_empty() {
+        toggles += "<label><input type=checkbox id=remarks> Remarks</label>\n";
+    }
     format!(
         include_str!("page.html"),
         name = escape(name),
-        toggles = toggles.join("\n"),
-        sections = sections.concat(),
+        toggles = toggles,
+        sections = sections,
         style = include_str!("page.css"),
         script = include_str!("page.js"),
     )
@@ -39,13 +48,27 @@ fn source_rows(source: &str, remarks: &[Remark]) -> String {
     let mut rows = String::new();
     for (line, text) in (1..).zip(source.lines()) {
         rows += &format!("<div data-lines={line}><b>{line}</b>{}</div>\n", escape(text));
-        while let Some(remark) = remarks.next_if(|remark| remark.line <= line) {
-            let (class, sign) = if remark.applied { ("applied", '✓') } else { ("missed", '–') };
-            rows +=
-                &format!("<p class=\"remark {class}\">{sign} {}</p>\n", escape(&remark.message));
+        let own: Vec<_> = std::iter::from_fn(|| remarks.next_if(|it| it.line <= line)).collect();
+        if !own.is_empty() {
+            rows += &folded(line, &own);
         }
     }
     rows
+}
+
+/// Until it is opened, it is only a sign in the margin of the line before it.
+fn folded(line: Line, remarks: &[&Remark]) -> String {
+    let look = |applied| if applied { ("applied", '✓') } else { ("missed", '–') };
+    let paragraph = |remark: &&Remark| {
+        let (class, sign) = look(remark.applied);
+        format!("<p class=\"remark {class}\">{sign} {}</p>", escape(&remark.message))
+    };
+    let (class, sign) = look(remarks.iter().any(|remark| remark.applied));
+    format!(
+        "<details><summary class={class} title=\"What the optimiser made of line {line}\">{sign}\
+         </summary>{}</details>\n",
+        remarks.iter().map(paragraph).collect::<String>()
+    )
 }
 
 fn listing_rows(listing: &Listing) -> String {

@@ -66,11 +66,12 @@ pub(crate) fn grade(
         let own: Vec<_> = attempts[place..].iter().step_by(folders.len()).collect();
         let mut trouble = own.iter().find_map(|attempt| attempt.as_ref().err().cloned());
         let attempts = || own.iter().filter_map(|attempt| attempt.as_ref().ok());
+        let shows_life = attempts().any(|it| it.shows_life);
         if let Ok(foreign) = submission
             && trouble.is_none()
-            && !attempts().any(|it| it.passes)
+            && !(shows_life && attempts().any(|it| it.passes))
         {
-            match runner.check_start(foreign, &cases[0].job, attempts().any(|it| it.shows_life)) {
+            match runner.check_start(foreign, &cases[0].job, shows_life) {
                 Err(Error::CannotStart(cause)) => trouble = Some(cause),
                 other => other?,
             }

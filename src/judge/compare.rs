@@ -38,8 +38,10 @@ pub(crate) fn compare(runner: &Runner, against: Option<&Foreign>, job: &Job) -> 
     let mut comparison = run_both(runner, against, job, runner.limits)?;
     comparison.ours.check_for_trouble()?;
     if let Some(foreign) = against {
-        if comparison.fault.is_some() {
-            runner.check_start(foreign, job, !comparison.interpreted.may_not_have_started())?;
+        // A command that never started agrees with a program that prints nothing.
+        let shows_life = !comparison.interpreted.may_not_have_started();
+        if comparison.fault.is_some() || !shows_life {
+            runner.check_start(foreign, job, shows_life)?;
         }
         if let Some(fault) = &mut comparison.fault
             && fault.kind == Kind::Difference

@@ -12,7 +12,7 @@ use super::{Ending, Error, Foreign, Job, Limits, Result, Runner, show};
 use crate::lang::{Dialect, Language, Sample, Scope};
 
 /// A program that takes the interpreter more steps is passed over.
-const FUEL: u64 = 100_000;
+pub(super) const FUEL: u64 = 100_000;
 /// So few steps take even a slow interpreter no time.
 const LITTLE_FUEL: u64 = 5000;
 /// After this long, a program is reported as small as it has become.
@@ -52,14 +52,22 @@ impl Fuzzer<'_> {
     /// Gives the first find, and the number of its program.
     pub fn search(&self, seed: u64, count: u64, bar: &ProgressBar) -> Result<Option<(u64, Find)>> {
         let mut random = fastrand::Rng::with_seed(seed);
-        let samples = std::iter::repeat_with(|| self.language.generate(&mut random, self.scope));
+        // Chance could miss a rule, so for a command every other program is the checklist's.
+        let rules = self.language.checklist().rules().filter(|_| self.against.is_some());
+        let mut rules: Vec<_> = rules.map(|(_, rule)| rule.sample()).collect();
+        random.shuffle(&mut rules);
+        let samples = [false, true].into_iter().cycle().map(|is_rule| {
+            let rule = rules.pop_if(|_| is_rule);
+            rule.unwrap_or_else(|| self.language.generate(&mut random, self.scope))
+        });
         let usable = samples.filter_map(|sample| Some((self.right_run(&sample, FUEL)?, sample)));
         bar.set_length(count);
+        let mut shows_life = false;
         for (number, (right, sample)) in (1..=count).zip(usable) {
             let find = self.try_sample(sample, right, self.runner.limits)?;
+            shows_life |= !find.comparison.interpreted.may_not_have_started();
             if find.kind().is_some() {
                 if let Some(foreign) = self.against {
-                    let shows_life = !find.comparison.interpreted.may_not_have_started();
                     self.runner.check_start(foreign, &self.job(&find.sample), shows_life)?;
                 }
                 return Ok(Some((number, find)));
@@ -75,7 +83,13 @@ impl Fuzzer<'_> {
 
     /// `None` if the sample does not end, or strays from the scope.
     fn right_run(&self, sample: &Sample, fuel: u64) -> Option<Run> {
-        self.job(sample).simulate(fuel)
+        let is_in_scope =
+            || self.scope == Scope::Whole || self.language.is_settled(sample, self.dialect);
+        self.job(sample).simulate(fuel).filter(|_| is_in_scope())
+    }
+
+    fn variants(&self, sample: &Sample) -> Vec<Sample> {
+        self.language.shrink(sample).into_iter().chain(sample.with_plainer_blanks()).collect()
     }
 
     /// The result is a true find only if it has a fault.
@@ -104,7 +118,7 @@ impl Fuzzer<'_> {
 
         // A cut must not bring in an error of its own, which would only distract.
         let worst = self.right_run(&original, FUEL).as_ref().map_or(0, badness);
-        let mut variants = self.language.shrink(&original, self.scope);
+        let mut variants = self.variants(&original);
         // The search goes round from the last success, since what failed before it mostly still does.
         let (mut next, mut failures) = (0, 0);
         while failures < variants.len() && started.elapsed() < SHRINKING_TIME {
@@ -119,7 +133,7 @@ impl Fuzzer<'_> {
             match tried.transpose()? {
                 Some(smaller) if is_like(smaller.kind(), kind) => {
                     *find = smaller;
-                    variants = self.language.shrink(&find.sample, self.scope);
+                    variants = self.variants(&find.sample);
                     failures = 0;
                 }
                 _ => (next, failures) = (next + 1, failures + 1),

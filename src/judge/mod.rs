@@ -4,6 +4,7 @@
 //! `verdict` compares two runs. `compare`, `testing`, `checklist`, `fuzz` and `class` each build a
 //! command of `tlc` on those, and `report` words the results.
 
+pub(crate) mod checklist;
 pub(crate) mod class;
 pub(crate) mod compare;
 mod data;

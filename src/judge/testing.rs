@@ -171,8 +171,10 @@ impl Tester<'_> {
         let mut results = workers.map(&writers, |&(place, test)| Ok((place, self.bless(test)?)))?;
         results.extend(workers.map(&others, |&(place, test)| Ok((place, self.check(test)?)))?);
         results.sort_by_key(|(place, _)| *place);
-        if results.iter().all(|(_, (entry, _))| entry.fault.is_some()) {
-            check_start(results.iter().any(|(_, (_, shows_life))| *shows_life))?;
+        // A command that never started passes a test that prints nothing.
+        let shows_life = results.iter().any(|(_, (_, shows_life))| *shows_life);
+        if !shows_life || results.iter().all(|(_, (entry, _))| entry.fault.is_some()) {
+            check_start(shows_life)?;
         }
         Ok(results.into_iter().map(|(_, (entry, _))| entry).collect())
     }

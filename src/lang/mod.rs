@@ -2,17 +2,21 @@
 //!
 //! A language joins with a folder here and a row in [`LANGUAGES`].
 
+mod checklist;
 mod komainski;
 mod sample;
 mod stack;
 pub(crate) mod tl;
+mod trace;
 mod while_;
 
 use std::ffi::OsString;
 use std::path::Path;
 
+pub(crate) use checklist::{Checklist, Rule};
 pub(crate) use sample::{Sample, Scope};
 use tlc_runtime::{Console, Message};
+pub(crate) use trace::Trace;
 
 use crate::ir;
 use crate::source::{Diagnostic, Diagnostics, Span};
@@ -107,14 +111,19 @@ pub(crate) trait Language: Sync {
     /// The least that any interpreter must manage. It prints something.
     fn trivial_program(&self) -> &'static str;
 
-    /// A random program. It need not end: callers try it with [`Program::simulate`].
+    fn checklist(&self) -> &'static Checklist;
+
+    /// Whether every right interpreter agrees on a sample. It is one of this language's making,
+    /// and it ends.
+    fn is_settled(&self, sample: &Sample, dialect: Dialect) -> bool;
+
+    /// A random program. It need not end, and only mostly keeps to `scope`: callers try it with
+    /// [`Program::simulate`] and [`Language::is_settled`].
     fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample;
 
-    /// Smaller variants of a generated sample, within `scope` and boldest first.
-    /// Callers pass over those that do not end, and those in which a cut has made an error.
-    fn shrink(&self, sample: &Sample, _scope: Scope) -> Vec<Sample> {
-        sample.with_parts_removed()
-    }
+    /// Smaller variants of a generated sample, boldest first. Callers try them in the same way, and
+    /// pass over those in which a cut has made an error.
+    fn shrink(&self, sample: &Sample) -> Vec<Sample>;
 }
 
 /// A program without syntax errors.
@@ -125,14 +134,14 @@ pub(crate) trait Program {
     fn syntax_tree(&self) -> String;
 
     /// The text of `--emit stack`, for a language that has a stack machine.
-    fn stack_code(&self) -> Option<String> {
+    fn stack_code(&self) -> Option<ir::Listing> {
         None
     }
 
     fn lower(&self) -> ir::Program;
 
     /// Runs on the process's own standard streams, and ends the process as an executable would.
-    fn interpret(&self, console: Console, arguments: &[OsString]) -> !;
+    fn interpret(&self, console: Console, arguments: &[OsString], trace: Option<&Trace>) -> !;
 
     /// Runs in memory, or gives `None` if the program has not ended after `fuel` steps.
     fn simulate(&self, input: &[u8], arguments: &[OsString], fuel: u64) -> Option<Outcome>;
@@ -169,6 +178,12 @@ impl Rejection {
     }
 }
 
+/// Whether a word that shows a 32-bit float has the digits that any shortest form would. GHC's differ
+/// from others' on a few values in a thousand, and no course asks anyone to copy that.
+fn has_usual_digits(word: &str) -> bool {
+    word.parse::<f32>().ok().is_none_or(|it| it.to_string().parse::<f64>() == word.parse())
+}
+
 /// Refuses the block that opens at `span` if too many, `depth` of them, are open already.
 fn check_nesting(depth: usize, span: Span) -> Result<(), Diagnostic> {
     const DEEPEST_BLOCK: usize = 2000;
@@ -179,4 +194,48 @@ fn check_nesting(depth: usize, span: Span) -> Result<(), Diagnostic> {
         span,
         format!("blocks are nested deeper than the limit of {DEEPEST_BLOCK}"),
     ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn ends(language: &dyn Language, sample: &Sample) -> bool {
+        language.parse(&sample.text, Dialect::Python).ok().is_none_or(|program| {
+            program.simulate(sample.input.as_bytes(), &sample.arguments, 100_000).is_some()
+        })
+    }
+
+    #[test]
+    fn every_rule_is_settled_and_has_a_name_of_its_own() {
+        for &language in LANGUAGES {
+            let mut names = std::collections::BTreeSet::new();
+            for (_, rule) in language.checklist().rules() {
+                let is_settled = |dialect| language.is_settled(&rule.sample(), dialect);
+                assert!(ends(language, &rule.sample()), "{}", rule.name);
+                assert!(
+                    is_settled(Dialect::Haskell) && is_settled(Dialect::Python),
+                    "{}",
+                    rule.name
+                );
+                assert!(names.insert(rule.name), "{}", rule.name);
+            }
+            assert!(
+                names.len() <= 150,
+                "half of the 300 programs of `tlc fuzz` must hold them all"
+            );
+        }
+    }
+
+    #[test]
+    fn most_programs_that_aim_at_what_is_settled_keep_to_it() {
+        for &language in LANGUAGES {
+            let mut random = fastrand::Rng::with_seed(1);
+            let samples = (0..200).map(|_| language.generate(&mut random, Scope::Settled));
+            let is_usable =
+                |it: &Sample| ends(language, it) && language.is_settled(it, Dialect::Python);
+            let usable = samples.filter(is_usable).count();
+            assert!(usable > 120, "{}: {usable}", language.name());
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! Generated programs, and the cuts that make any of them smaller.
 
 use std::ffi::OsString;
+use std::ops::Range;
 
 /// A program with everything that it needs to run.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -28,6 +29,31 @@ impl From<&str> for Sample {
 impl Sample {
     pub fn with_text(&self, text: String) -> Sample {
         Sample { text, input: self.input.clone(), arguments: self.arguments.clone() }
+    }
+
+    pub fn with_replaced(&self, range: Range<usize>, replacement: &str) -> Sample {
+        let mut edited = self.clone();
+        edited.text.replace_range(range, replacement);
+        edited
+    }
+
+    /// The sample with one kind of needless white space less, or with a newline at its end.
+    pub fn with_plainer_blanks(&self) -> impl Iterator<Item = Sample> {
+        let each_line = |edit: fn(&str) -> String| {
+            self.text.split('\n').map(edit).collect::<Vec<_>>().join("\n")
+        };
+        let squeezed = |line: &str| {
+            let words: Vec<_> = line.split_whitespace().collect();
+            line.replacen(line.trim(), &words.join(" "), 1)
+        };
+        let texts = [
+            each_line(|line| line.trim_start().into()),
+            each_line(|line| line.trim_end().into()),
+            each_line(squeezed),
+            self.text.trim_end_matches('\n').to_owned() + "\n",
+            self.text.replace("\n\n", "\n"),
+        ];
+        texts.into_iter().filter(|text| *text != self.text).map(|text| self.with_text(text))
     }
 
     pub fn with_an_argument_removed(&self) -> impl Iterator<Item = Sample> {

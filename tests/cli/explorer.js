@@ -33,6 +33,12 @@ press("Escape");
 look("escaped");
 mouse("click", "[aria-controls=clif]");
 seen.push(`hidden: ${document.querySelector("section[hidden]")?.id}`);
+const remarks = () => (document.querySelector(".remark")?.checkVisibility() ? "open" : "folded");
+const before = remarks();
+mouse("click", "#remarks");
+seen.push(`remarks: ${before}, then ${remarks()}`);
+const edges = [...document.querySelectorAll("section, label")].map((it) => it.getBoundingClientRect());
+seen.push(`fits the width: ${edges.every((box) => box.right <= innerWidth)}`);
 seen.push(`images: ${document.images.length}, title: ${document.title}`);
 document.body.textContent = seen.join("\n");
 

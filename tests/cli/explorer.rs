@@ -20,16 +20,30 @@ fn the_page_is_self_contained_and_text_stays_text() {
 }
 
 #[test]
-fn a_remark_stands_under_its_loop() {
+fn a_remark_is_folded_under_its_loop() {
     let page = page("input x\ntop: let x = x - 7\nif x > 0 goto top\nprint x");
-    assert!(page.contains("let x = x - 7</div>\n<p class=\"remark applied\">"));
+    assert!(page.contains("let x = x - 7</div>\n<details><summary class=applied"));
 }
 
 #[test]
-fn the_graph_of_a_big_program_is_cut_short() {
-    let jumps = (0..400).map(|n| format!("l{n}: input x\nif x goto l{}\n", n * 37 % 400));
-    let page = page(&jumps.collect::<String>());
-    assert!(page.contains("Only the first") && page.contains("<rect"));
+fn while_shows_its_stack_code_by_the_line() {
+    let folder = Folder::empty();
+    folder.write("p.while", "x := 1;\n\nwhile x <= 2 do\n  x := x + 1;\n");
+    let ran = folder.tlc(&["p.while", "--emit", "html"]).expect(0);
+    ran.prints("<div data-lines=1>[Push 1, Store").prints("<div data-lines=4>   [Push 1, Fetch");
+    assert!(!page(COUNTDOWN).contains("Stack code"));
+}
+
+#[test]
+fn a_big_graph_is_drawn_whole_and_a_huge_one_in_part() {
+    let graph = |lines: usize| {
+        let jumps = (0..lines).map(|n| format!("l{n}: input x\nif x goto l{}\n", n * 37 % lines));
+        let folder = Folder::with_program(jumps.collect::<String>());
+        let page = folder.tlc(&["prog.txt", "-O0", "--emit", "html"]).expect(0).stdout;
+        (page.matches("<rect").count(), page.contains("Only the first"))
+    };
+    assert!(matches!(graph(500), (500.., false)));
+    assert_eq!(graph(5100), (5000, true));
 }
 
 #[test]
@@ -66,6 +80,7 @@ fn a_browser_lights_up_a_line_in_every_pane() {
     if rustix::process::geteuid().is_root() {
         chromium.arg("--no-sandbox");
     }
+    chromium.arg("--window-size=500,800");
     chromium.arg(format!("--user-data-dir={}", folder.path("profile").display()));
     Ran::of(chromium.arg(folder.path("page.html"))).expect(0).prints(
         "pointed: 2 in source graph ir clif asm\n\
@@ -73,6 +88,8 @@ fn a_browser_lights_up_a_line_in_every_pane() {
          held: 5 in source graph ir clif asm\n\
          escaped:  in \n\
          hidden: clif\n\
+         remarks: folded, then open\n\
+         fits the width: true\n\
          images: 0, title: prog.txt · tlc",
     );
 }

@@ -5,11 +5,8 @@ mod compare;
 mod debugger;
 mod explorer;
 mod files;
-mod fuzz;
 mod habits;
 mod machine_code;
-#[expect(dead_code, reason = "`fuzz` builds it as a program; it is named here to be linted")]
-mod student;
 #[path = "../support/mod.rs"]
 mod support;
 mod targets;

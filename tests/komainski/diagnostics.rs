@@ -96,6 +96,28 @@ fn warnings() {
 }
 
 #[test]
+fn a_comment_that_was_meant_to_end_with_its_line_is_noticed() {
+    for (text, warning) in [
+        ("-- go\ndriveski 100;\n--\ndriveski 0;", "swallows the code"),
+        ("x := 1; -- one\ny := 2; --\n", "swallows the code"),
+        ("------\ndriveski 100;\n------\n", "swallows the code"),
+        ("-- driveski 100;\n-- driveski 0;\n", "so the code after it runs"),
+        ("-- too fast:\n-- driveski 255;\n", "so the code after it runs"),
+    ] {
+        check(text).expect(0).reports(warning).reports("not with its line");
+    }
+    check("-- one\nx := 1;\n-- two\n").expect(1).reports("closes a comment from an earlier line");
+    for meant in [
+        "--\ndriveski 100;\n--\n",
+        "-- driveski 100;\n   driveski 0; --\n",
+        "-- a note\n   of two lines --\ndriveski 0;",
+        "-- a note -- driveski 0;",
+    ] {
+        assert_eq!(check(meant).expect(0).stderr, "", "{meant}");
+    }
+}
+
+#[test]
 fn what_may_be_right_gets_no_warning() {
     let text = "n := 0; whileski (n < 2) doski {
         ifski (n > 0) thenski { driveski v; printski(~w); } elski { w := 1; }

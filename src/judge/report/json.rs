@@ -23,6 +23,7 @@ pub(super) fn own(report: &Report) -> String {
         "passed": report.passed(),
         "failed": report.entries.len() - report.passed(),
         "tests": report.entries.iter().map(test).collect::<Vec<_>>(),
+        "hint": report.hint.as_ref().map(|it| anstream::adapter::strip_str(it.trim()).to_string()),
         "skipped": report.skipped,
     }))
 }

@@ -36,21 +36,17 @@ pub(super) fn checklist(report: &Report) -> String {
     let (mut text, mut summary) = (String::new(), String::new());
     for (number, group) in (1..).zip(&groups) {
         let heading = match &group[0].cause {
-            Some(cause) => format!("{} rules, probably for one cause: {cause}", group.len()),
+            Some(cause) => format!("{cause} ({} rules, probably of one cause)", group.len()),
             None => group[0].name.clone(),
         };
         text += &format!("{NOTICE}{number}. {heading}{NOTICE:#}\n\n");
         text.extend(group.iter().map(|failure| entry(failure, "") + "\n"));
-        summary += &match group.len() - 1 {
-            0 => format!("  {number}. {}\n", group[0].name),
-            more => format!("  {number}. {}, and {more} more like it\n", group[0].name),
-        };
+        summary += &format!("  {number}. {heading}\n");
     }
     let (passed, all) = (report.passed(), report.entries.len());
     text += &match passed == all {
         true => format!("{GOOD}{passed} of {all} passed{GOOD:#}\n"),
         false => format!("to mend:\n{summary}\n{passed} of {all} passed\n"),
     };
-    text.extend(report.hint.iter().map(|hint| format!("{NOTICE}hint{NOTICE:#}: {hint}\n")));
-    text
+    text + report.hint.as_deref().unwrap_or_default()
 }

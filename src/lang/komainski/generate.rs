@@ -14,10 +14,13 @@ const NAMES: [(&str, Type); 7] = [
     ("b", Type::Integer),
     ("speed", Type::Integer),
     ("x", Type::Decimal),
-    ("far", Type::Decimal),
+    ("farAway", Type::Decimal),
     ("p", Type::Boolean),
     ("seen", Type::Boolean),
 ];
+
+/// One for each depth of nesting.
+const COUNTERS: [&str; 3] = ["i", "j", "k"];
 
 const EDGE_INTEGERS: [i64; 10] =
     [0, -1, 255, 256, -256, 16_777_217, 1 << 32, (1 << 62) + (1 << 38) + 1, i64::MAX, i64::MIN];
@@ -26,7 +29,9 @@ const EDGE_DECIMALS: [&str; 5] =
 
 pub(super) fn generate(random: &mut Rng, scope: Scope) -> Sample {
     let disorder = if random.bool() { 2 } else { 15 };
-    let mut generator = Generator { random, scope, disorder, text: String::new(), depth: 0 };
+    let is_roomy = random.bool();
+    let mut generator =
+        Generator { random, scope, disorder, is_roomy, text: String::new(), depth: 0 };
     for (name, usual) in NAMES {
         if !generator.strays() {
             let value = generator.literal(usual);
@@ -34,6 +39,12 @@ pub(super) fn generate(random: &mut Rng, scope: Scope) -> Sample {
         }
     }
     generator.statements(10);
+    if generator.random.u8(..20) == 0 {
+        let rounds = generator.random.u32(1500..5000);
+        generator.line(&format!(
+            "i := 0; whileski (i < {rounds}) doski {{ i := (i + 1); a := (a + i); }}"
+        ));
+    }
     NAMES.iter().for_each(|(name, _)| generator.line(&format!("printski({name});")));
     Sample { text: generator.text, ..Sample::default() }
 }
@@ -43,6 +54,8 @@ struct Generator<'a> {
     scope: Scope,
     /// How many choices in a hundred ignore types.
     disorder: u8,
+    /// Whether it is laid out as the language's original programs are.
+    is_roomy: bool,
     text: String,
     /// Of blocks.
     depth: usize,
@@ -62,7 +75,19 @@ impl Generator<'_> {
     }
 
     fn line(&mut self, line: &str) {
-        self.text += &format!("{:1$}{line}\n", "", 2 * self.depth);
+        let indentation = "  ".repeat(self.depth);
+        let mut line = line.to_owned();
+        if self.is_roomy {
+            let (then, then_do) =
+                (format!("\n{indentation}thenski"), format!("\n{indentation}doski{{"));
+            #[rustfmt::skip]
+            let habits = [
+                ("~", "~ "), (",", " ,"), ("ledski(", "ledski ("), ("whileski (", "whileski("),
+                (" thenski", &then), (" doski {", &then_do),
+            ];
+            habits.iter().for_each(|(plain, roomy)| line = line.replace(plain, roomy));
+        }
+        self.text += &format!("{indentation}{line}\n");
     }
 
     fn statements(&mut self, most: usize) {
@@ -77,7 +102,7 @@ impl Generator<'_> {
     }
 
     fn statement(&mut self) {
-        let line = match self.random.u8(..if self.depth < 3 { 20 } else { 14 }) {
+        let line = match self.random.u8(..if self.depth < 3 { 21 } else { 14 }) {
             0..7 => {
                 let (name, usual) = self.pick(&NAMES);
                 format!("{name} := {};", self.expression(usual, 3))
@@ -92,11 +117,19 @@ impl Generator<'_> {
                 let [red, green, blue] = [(); 3].map(|()| self.expression(Type::Integer, 1));
                 format!("ledski({}, {red}, {green}, {blue});", self.random.u8(..4))
             }
+            13 if self.scope == Scope::Settled => "-- a comment --".into(),
             13 => "-- a comment; { with } (a - few) marks --".into(),
             14..17 => return self.choice(),
+            17 => self.steering(),
             _ => return self.repetition(),
         };
         self.line(&line);
+    }
+
+    /// The one use of a sensor that any interpreter can be held to.
+    fn steering(&mut self) -> String {
+        let test = self.pick(&["(#sensorski > 15)", "#lightski rightski", "~#lightski leftski"]);
+        format!("ifski {test} thenski {{ driveski -70; }} elski {{ turnski {} 100; }}", self.side())
     }
 
     fn choice(&mut self) {
@@ -109,7 +142,7 @@ impl Generator<'_> {
     }
 
     fn repetition(&mut self) {
-        let counter = format!("i{}", self.depth);
+        let counter = COUNTERS[self.depth];
         let rounds = if self.depth == 0 { self.random.u8(..40) } else { self.random.u8(..6) };
         let (first, mut test, step) = match self.random.u8(..5) {
             0 => (rounds.to_string(), format!("({counter} > 0)"), "- 1"),
@@ -124,7 +157,7 @@ impl Generator<'_> {
         let step = format!("{counter} := ({counter} {step});");
         if self.strays() {
             // The first round has a test that is no boolean.
-            let (flag, odd) = (format!("go{}", self.depth), self.pick(&["1", "0.0", "ghost"]));
+            let (flag, odd) = (format!("go{counter}"), self.pick(&["1", "0.0", "ghost"]));
             self.line(&format!("{flag} := {odd};"));
             self.line(&format!("whileski {flag} doski {{"));
             self.block(Some(&format!("{step} {flag} := {test};")));
@@ -157,15 +190,18 @@ impl Generator<'_> {
         let operator = self.pick(operators);
         if operator == "/" && (self.scope == Scope::Settled || self.random.u8(..3) > 0) {
             right = self.pick(&["2", "3", "-2", "7", "-5", "64"]).into();
+            right += if types == [Type::Integer, Type::Decimal] { ".5" } else { "" };
         }
         format!("({left} {operator} {right})")
     }
 
     fn atom(&mut self, wanted: Type) -> String {
         match (self.random.u8(..10), wanted) {
-            (0, Type::Decimal) => "#sensorski".into(),
-            (0, Type::Boolean) => format!("#lightski {}", self.side()),
-            (0, _) if self.depth > 0 => "i0".into(),
+            (0, Type::Decimal) if self.scope == Scope::Whole => "#sensorski".into(),
+            (0, Type::Boolean) if self.scope == Scope::Whole => {
+                format!("#lightski {}", self.side())
+            }
+            (0, Type::Integer) if self.depth > 0 => COUNTERS[0].into(),
             (..6, _) => {
                 let names: Vec<_> = NAMES.iter().filter(|(_, usual)| *usual == wanted).collect();
                 self.pick(&names).0.into()
@@ -180,6 +216,7 @@ impl Generator<'_> {
             Type::Decimal if self.tries_edge() => self.pick(&EDGE_DECIMALS).into(),
             Type::Decimal => format!("{}.{}", self.random.i8(-9..20), self.pick(&["0", "5", "05"])),
             _ if self.tries_edge() => self.pick(&EDGE_INTEGERS).to_string(),
+            _ if self.random.u8(..25) == 0 => self.pick(&["4294967297", "9007199254740993"]).into(),
             _ if self.random.bool() => self.random.i8(-5..10).to_string(),
             _ => self.random.i16(-100..250).to_string(),
         }

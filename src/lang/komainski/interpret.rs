@@ -9,18 +9,24 @@ use tlc_runtime::{Console, Number, NumberBuffer, RUN_TIME_ERROR};
 
 use super::syntax::{Action, Command, Expression, Operator, Term, Tree};
 use crate::ir::Line;
-use crate::lang::Outcome;
+use crate::lang::{Outcome, Trace};
 
-pub(super) fn on_console(tree: &Tree, mut console: Console, arguments: &[OsString]) -> ! {
+pub(super) fn on_console(
+    tree: &Tree,
+    mut console: Console,
+    arguments: &[OsString],
+    trace: Option<&Trace>,
+) -> ! {
     // The robot keeps its paths until the process ends.
     let mut arguments = arguments.iter().map(|word| {
         let word = CString::new(word.as_encoded_bytes()).expect("a command line has no zero bytes");
         &*Box::leak(word.into_boxed_c_str())
     });
     let robot = Robot::start(&mut console, &mut arguments);
-    let mut host = Process { console, robot };
+    let mut host = Process { console, robot, trace };
     match Machine::new(tree, &mut host).run() {
         Err(Stop::FailedDivision { divisor, line }) => {
+            host.note(line, format_args!("fails"));
             failed_division(&mut host.console, divisor, line.into())
         }
         Ok(()) | Err(Stop::OutOfFuel) => host.console.exit(0),
@@ -46,14 +52,17 @@ trait Host {
     fn print(&mut self, text: &str);
     fn perform(&mut self, call: Call) -> Reading;
     fn may_step(&mut self) -> bool;
+    /// Tells what a statement has done.
+    fn note(&mut self, _line: Line, _effect: fmt::Arguments) {}
 }
 
-struct Process {
+struct Process<'a> {
     console: Console,
     robot: Robot,
+    trace: Option<&'a Trace<'a>>,
 }
 
-impl Host for Process {
+impl Host for Process<'_> {
     fn print(&mut self, text: &str) {
         self.console.print_text(text.as_bytes());
     }
@@ -64,6 +73,12 @@ impl Host for Process {
 
     fn may_step(&mut self) -> bool {
         true
+    }
+
+    fn note(&mut self, line: Line, effect: fmt::Arguments) {
+        if let Some(trace) = self.trace {
+            trace.line(&mut self.console, line, effect);
+        }
     }
 }
 
@@ -131,14 +146,22 @@ impl<'a, H: Host> Machine<'a, H> {
                 return Err(Stop::OutOfFuel);
             }
             next += 1;
+            let line = statement.line;
             match statement.action {
-                Action::Assign(slot, value) => self.variables[slot] = self.evaluate(value)?,
+                Action::Assign(slot, value) => {
+                    let value = self.evaluate(value)?;
+                    self.variables[slot] = value;
+                    self.host.note(line, format_args!("{} = {value}", self.tree.names[slot]));
+                }
                 Action::Print(value) => {
                     let value = self.evaluate(value)?;
+                    self.host.note(line, format_args!(""));
                     self.host.print(&format!("{value}\n"));
                 }
-                Action::Command(command, ref arguments) => self.command(command, arguments)?,
-                Action::If { test, otherwise, end } => match self.evaluate(test)? {
+                Action::Command(command, ref arguments) => {
+                    self.command(command, arguments, line)?
+                }
+                Action::If { test, otherwise, end } => match self.test(test, line)? {
                     Value::Boolean(true) => {}
                     Value::Boolean(false) => next = otherwise + 1,
                     _ => next = end + 1,
@@ -146,7 +169,7 @@ impl<'a, H: Host> Machine<'a, H> {
                 Action::Else { end } => next = end + 1,
                 Action::EndIf => {}
                 Action::While { test, end } => {
-                    if self.evaluate(test)? == Value::Boolean(false) {
+                    if self.test(test, line)? == Value::Boolean(false) {
                         next = end + 1;
                     }
                 }
@@ -156,10 +179,25 @@ impl<'a, H: Host> Machine<'a, H> {
         Ok(())
     }
 
-    fn command(&mut self, command: Command, arguments: &[Expression]) -> Result<(), Stop> {
+    fn test(&mut self, test: Expression, line: Line) -> Result<Value, Stop> {
+        self.evaluate(test).inspect(|value| self.host.note(line, format_args!("{value}")))
+    }
+
+    fn command(
+        &mut self,
+        command: Command,
+        arguments: &[Expression],
+        line: Line,
+    ) -> Result<(), Stop> {
         use Value::Integer;
         let values: Result<Vec<_>, _> = arguments.iter().map(|&it| self.evaluate(it)).collect();
-        let call = match (command, &values?[..]) {
+        let values = values?;
+        let listed = fmt::from_fn(|f| {
+            let commas = [""].into_iter().chain(std::iter::repeat(", "));
+            commas.zip(&values).try_for_each(|(comma, value)| write!(f, "{comma}{value}"))
+        });
+        self.host.note(line, format_args!("{listed}"));
+        let call = match (command, &values[..]) {
             (Command::Drive, &[Integer(speed)]) => Call::Drive(Speed::clamped(speed)),
             (Command::Turn(side), &[Integer(speed)]) => Call::Turn(side, Speed::clamped(speed)),
             (Command::Led, &[Integer(number), Integer(red), Integer(green), Integer(blue)]) => {

@@ -2,11 +2,14 @@
 //!
 //! The syntax tree is flat, so no part of this front end recurses on a program.
 
+mod checklist;
+mod comments;
 mod generate;
 mod hints;
 mod interpret;
 mod lower;
 mod parse;
+mod settled;
 mod shrink;
 mod syntax;
 mod token;
@@ -18,7 +21,9 @@ use std::ffi::OsString;
 
 use tlc_runtime::Console;
 
-use super::{Dialect, Language, Outcome, Program, Recording, Rejection, Sample, Scope};
+use super::{
+    Checklist, Dialect, Language, Outcome, Program, Recording, Rejection, Sample, Scope, Trace,
+};
 use crate::ir;
 use crate::source::Diagnostics;
 
@@ -58,11 +63,19 @@ impl Language for Komainski {
         "printski(1);\n"
     }
 
+    fn checklist(&self) -> &'static Checklist {
+        &checklist::CHECKLIST
+    }
+
+    fn is_settled(&self, sample: &Sample, _: Dialect) -> bool {
+        settled::is_settled(&sample.text)
+    }
+
     fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample {
         generate::generate(random, scope)
     }
 
-    fn shrink(&self, sample: &Sample, _: Scope) -> Vec<Sample> {
+    fn shrink(&self, sample: &Sample) -> Vec<Sample> {
         shrink::variants(sample)
     }
 }
@@ -80,8 +93,8 @@ impl Program for syntax::Tree<'_> {
         lower::lower(self)
     }
 
-    fn interpret(&self, console: Console, arguments: &[OsString]) -> ! {
-        interpret::on_console(self, console, arguments)
+    fn interpret(&self, console: Console, arguments: &[OsString], trace: Option<&Trace>) -> ! {
+        interpret::on_console(self, console, arguments, trace)
     }
 
     fn simulate(&self, _input: &[u8], _arguments: &[OsString], fuel: u64) -> Option<Outcome> {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use tlc_runtime::robot::Side;
 
+use super::comments;
 use super::hints::Slip;
 use super::syntax::{Action, Command, Expression, Node, Operator, Statement, Term, Tree};
 use super::token::{Token, newlines};
@@ -15,9 +16,14 @@ type Result<T> = std::result::Result<T, Diagnostic>;
 pub(super) fn parse(text: &str) -> Result<Tree<'_>> {
     let token = Token::first(text, 0, 1);
     let (tree, slots, open) = Default::default();
-    let mut parser = Parser { text, token, previous: token, tree, slots, open };
+    let mut parser =
+        Parser { text, token, previous: token, tree, slots, open, is_after_comment: false };
     while !parser.token.text.is_empty() {
-        parser.statement()?;
+        let is_after_comment = std::mem::take(&mut parser.is_after_comment);
+        parser.statement().map_err(|error| match is_after_comment {
+            true => error.hint(comments::CLOSED_HERE),
+            false => error,
+        })?;
     }
     match parser.open.last() {
         Some(block) => Err(Diagnostic::error(block.brace, "this `{` is never closed")
@@ -33,6 +39,8 @@ struct Parser<'a> {
     tree: Tree<'a>,
     slots: FxHashMap<&'a str, usize>,
     open: Vec<OpenBlock>,
+    /// Whether the token is on the last line of a comment of several.
+    is_after_comment: bool,
 }
 
 struct OpenBlock {
@@ -94,8 +102,10 @@ impl<'a> Parser<'a> {
             let hint = "a comment ends with `--` too, not with its line";
             return Err(Diagnostic::error(Span::new(start, start + 2), title).hint(hint));
         };
-        let line = self.token.line + newlines(comment);
-        self.token = Token::first(self.text, start + comment.len() + 4, line);
+        let (line, end) = (self.token.line + newlines(comment), start + comment.len() + 4);
+        self.tree.doubtful_comments.extend(comments::misuse(self.text, Span::new(start, end)));
+        self.token = Token::first(self.text, end, line);
+        self.is_after_comment = comment.contains('\n') && self.token.line == line;
         Ok(())
     }
 

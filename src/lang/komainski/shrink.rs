@@ -13,11 +13,15 @@ pub(super) fn variants(sample: &Sample) -> Vec<Sample> {
         let braces = match statement.action {
             Action::If { otherwise, end, .. } => vec![index, otherwise, end],
             Action::While { end, .. } => vec![index, end],
+            Action::Assign(..) | Action::Print(_) | Action::Command(..) => {
+                edits.push((statement.span, ""));
+                continue;
+            }
             _ => continue,
         };
         let braces: Vec<_> = braces.into_iter().map(|it| tree.statements[it].span).collect();
         let whole = statement.span.to(braces[braces.len() - 1]);
-        edits.push((whole, ""));
+        edits.extend([(whole, ""), (whole, "printski(1);")]);
         for pair in braces.windows(2) {
             let block = Span::new(pair[0].range().end, pair[1].range().start);
             edits.push((whole, text[block.range()].trim()));
@@ -33,10 +37,6 @@ pub(super) fn variants(sample: &Sample) -> Vec<Sample> {
         };
         edits.extend(replacements.into_iter().map(|replacement| (node.span, replacement)));
     }
-    let edited = edits.into_iter().map(|(span, replacement)| {
-        let mut text = text.clone();
-        text.replace_range(span.range(), replacement);
-        sample.with_text(text)
-    });
+    let edited = edits.into_iter().map(|(span, new)| sample.with_replaced(span.range(), new));
     sample.with_parts_removed().into_iter().chain(edited).collect()
 }

@@ -15,6 +15,8 @@ pub(super) struct Tree<'a> {
     pub names: Vec<&'a str>,
     pub statements: Vec<Statement>,
     pub nodes: Vec<Node>,
+    /// What is wrong with each comment that seems meant to end with its line, and where.
+    pub doubtful_comments: Vec<(&'static str, Span)>,
 }
 
 pub(super) struct Statement {

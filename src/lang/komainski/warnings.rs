@@ -1,14 +1,18 @@
 //! Things that parse but are surely mistakes. A Wrong value is reported where it arises.
 
+use super::comments;
 use super::hints::constant_like;
 use super::syntax::{Action, Expression, Operator, Term, Tree};
 use super::types::{Origin, Type, Types, Typing};
 use crate::source::{Diagnostic, Diagnostics, nearest, quote};
 
-/// In the order of their statements.
+/// Those on comments come first, as they may explain the others.
 pub(super) fn warnings(tree: &Tree) -> Diagnostics {
     let (typing, is_reported) = (Typing::of(tree), vec![false; tree.names.len()]);
     let mut review = Review { tree, typing, is_reported, warnings: Diagnostics::default() };
+    for &comment in &tree.doubtful_comments {
+        review.warnings.add(|| comments::warning(comment));
+    }
     for statement in &tree.statements {
         for &expression in statement.action.expressions() {
             expression.nodes().for_each(|node| review.node(node));

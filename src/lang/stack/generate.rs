@@ -7,13 +7,17 @@ use fastrand::Rng;
 
 use crate::lang::{Sample, Scope};
 
-const NAMES: [&str; 3] = ["a", "b", "someVar"];
+const NAMES: [&str; 3] = ["var", "a", "someVar"];
 
 /// Small, or near a size at which sums or products leave a machine word, or two.
 pub(in crate::lang) fn edge_integer(random: &mut Rng) -> i128 {
     const EDGES: [i128; 8] =
         [1 << 31, 3_037_000_500, 1 << 32, 1 << 62, 1 << 62, 1 << 63, 1 << 63, 1 << 126];
-    let edge = if random.u8(..3) == 0 { EDGES[random.usize(..EDGES.len())] } else { 1 };
+    let edge = match random.u8(..6) {
+        0 | 1 => EDGES[random.usize(..EDGES.len())],
+        2 => random.i128(4..120),
+        _ => 1,
+    };
     (edge + random.i128(-2..=2)) * if random.u8(..3) == 0 { -1 } else { 1 }
 }
 
@@ -34,12 +38,21 @@ pub(in crate::lang) fn starting_arguments<'a>(
 
 pub(super) fn generate(random: &mut Rng, scope: Scope) -> Sample {
     let (arguments, unset) = starting_arguments(random, scope, &NAMES);
-    let strays = random.u8(..4) == 0;
+    let strays = random.u8(..3) == 0;
     let mut generator = Generator { random, strays, stack: Vec::new(), depth: 0 };
     let mut parts: Vec<_> =
         unset.iter().map(|name| format!("{}, Store \"{name}\"", generator.push())).collect();
     parts.extend((0..generator.random.usize(4..24)).map(|_| generator.part()));
-    Sample { text: format!("[{}]\n", parts.join(",\n ")), arguments, ..Sample::default() }
+    if generator.random.u8(..20) == 0 {
+        let rounds = generator.random.u32(1500..5000);
+        parts.push(format!(
+            "Push 0, Store \"n\", Loop [Push {rounds}, Fetch \"n\", Le] [Fetch \"n\", Push 1, Add, Store \"n\"]"
+        ));
+    }
+    // The course writes its lists both ways.
+    let text = format!("[{}]\n", parts.join(",\n "));
+    let text = if random.bool() { text.replace(", ", ",") } else { text };
+    Sample { text, arguments, ..Sample::default() }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -81,8 +94,22 @@ impl Generator<'_> {
         use Type::{Boolean, Integer};
         let name = self.pick(&NAMES);
         let (text, popped, pushed) = match (self.random.u8(..20), &self.stack[..]) {
-            (0, _) if self.strays => {
-                let choices = ["Add", "Le", "Equ", "And", "Neg", "Fetch \"p\"", "Loop [] []"];
+            (0 | 17, _) if self.strays => {
+                let choices = [
+                    "Add",
+                    "Sub",
+                    "Mult",
+                    "Le",
+                    "Equ",
+                    "And",
+                    "Neg",
+                    "Fetch \"p\"",
+                    "Store \"q\"",
+                    "Branch [] []",
+                    "Loop [] []",
+                    "Tru, Equ",
+                    "Push 1, Equ",
+                ];
                 (self.pick(&choices).into(), self.stack.len(), None)
             }
             (1..3, _) if self.depth < 3 => return self.counted_loop(),
@@ -136,7 +163,7 @@ impl Generator<'_> {
     }
 
     fn counted_loop(&mut self) -> String {
-        let (counter, rounds) = (format!("\"i{}\"", self.depth), self.random.u8(..5));
+        let (counter, rounds) = (["\"i\"", "\"j\"", "\"k\""][self.depth], self.random.u8(..5));
         let before = self.stack.clone();
         let grows = self.random.u8(..3) == 0;
         if grows {

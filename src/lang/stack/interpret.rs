@@ -6,17 +6,29 @@ use std::fmt::{self, Write};
 use tlc_runtime::machine::{self, Fault, Operation, State, Value};
 use tlc_runtime::{Console, RUN_TIME_ERROR};
 
-use super::code::{Code, Instruction};
+use super::code::{Code, Instruction, Step};
+use super::print::spelling;
 use crate::ir::Line;
-use crate::lang::Outcome;
+use crate::lang::{Outcome, Trace};
 
-pub(super) fn on_console(code: &Code, mut console: Console, arguments: &[OsString]) -> ! {
+pub(super) fn on_console(
+    code: &Code,
+    mut console: Console,
+    arguments: &[OsString],
+    trace: Option<&Trace>,
+) -> ! {
     let word = |it: &OsString| CString::new(it.as_encoded_bytes()).expect("an argument has no NUL");
     let words: Vec<_> = arguments.iter().map(word).collect();
     let words = words.iter().map(CString::as_c_str);
     let state = machine::starting_state(&mut console, words, &code.names());
     let mut interpreter = Interpreter::new(code, state);
-    if let Some(Err((fault, line))) = interpreter.run(u64::MAX) {
+    let result = match trace {
+        None => interpreter.run(u64::MAX, |_, _, _| ()),
+        Some(trace) => interpreter.run(u64::MAX, |state, step, jumps| {
+            state.trace(step, jumps, trace, &mut console);
+        }),
+    };
+    if let Some(Err((fault, line))) = result {
         fault.report(&mut console, line)
     }
     let _ = interpreter.write_result(&mut console);
@@ -33,7 +45,7 @@ pub(super) fn in_memory(code: &Code, arguments: &[OsString], fuel: u64) -> Optio
         return Some(Outcome { stdout: Vec::new(), status: 2 });
     };
     let (mut interpreter, mut stdout) = (Interpreter::new(code, state), String::new());
-    let has_failed = interpreter.run(fuel)?.is_err();
+    let has_failed = interpreter.run(fuel, |_, _, _| ())?.is_err();
     let _ = match has_failed {
         true => writeln!(stdout, "{RUN_TIME_ERROR}"),
         false => interpreter.write_result(&mut stdout),
@@ -56,11 +68,18 @@ impl<'a> Interpreter<'a> {
         Self { code, partners: code.partners(), stack: Vec::new(), variables, others: state }
     }
 
-    /// Gives `None` if the fuel runs out.
-    fn run(&mut self, mut fuel: u64) -> Option<Result<(), (Fault<'a>, Line)>> {
+    /// Gives `None` if the fuel runs out. After each step, `watch` is told whether it jumped, unless
+    /// it failed.
+    fn run(
+        &mut self,
+        mut fuel: u64,
+        mut watch: impl FnMut(&Self, &Step, Option<bool>),
+    ) -> Option<Result<(), (Fault<'a>, Line)>> {
         let mut here = 0;
         while let Some(step) = self.code.steps.get(here) {
-            match self.step(&step.instruction) {
+            let result = self.step(&step.instruction);
+            watch(self, step, result.as_ref().ok().copied());
+            match result {
                 Ok(jumps) => here = if jumps { self.partners[here] } else { here } + 1,
                 Err(fault) => return Some(Err((fault, step.line))),
             }
@@ -74,6 +93,36 @@ impl<'a> Interpreter<'a> {
             fuel = fuel.checked_sub(cost)?;
         }
         Some(Ok(()))
+    }
+
+    /// The machine's own code is traced by the instruction, and While by the statement.
+    fn trace(&self, step: &Step, jumps: Option<bool>, trace: &Trace, console: &mut Console) {
+        const MOST_VALUES: usize = 8;
+        let effect = match (&step.instruction, jumps) {
+            (_, None) => "fails".into(),
+            (&Instruction::Store(slot), _) if let Some(value) = &self.variables[slot] => {
+                format!("{} = {value}", self.code.names[slot])
+            }
+            (Instruction::Branch | Instruction::Do, Some(jumps)) => {
+                Value::Boolean(!jumps).to_string()
+            }
+            (mark, _) if mark.opens() || mark.divides() || mark.closes() => return,
+            _ if !self.code.shows_stack => return,
+            _ => {
+                let top: Vec<_> =
+                    self.stack.iter().rev().take(MOST_VALUES).map(Value::to_string).collect();
+                format!(
+                    "[{}{}]",
+                    top.join(","),
+                    if self.stack.len() > MOST_VALUES { ",…" } else { "" }
+                )
+            }
+        };
+        match &step.instruction {
+            _ if !self.code.shows_stack => trace.line(console, step.line, effect),
+            Instruction::Do => trace.step(console, step.line, "Loop", effect),
+            other => trace.step(console, step.line, &spelling(other, &self.code.names), effect),
+        }
     }
 
     /// Gives whether to go on after the instruction's partner.

@@ -2,6 +2,7 @@
 //!
 //! Its code is flat, so nothing here recurses on a program.
 
+mod checklist;
 pub(super) mod code;
 mod generate;
 mod interpret;
@@ -19,7 +20,7 @@ pub(super) use generate::{edge_integer, starting_arguments};
 pub(super) use print::indentation;
 use tlc_runtime::Console;
 
-use super::{Dialect, Language, Outcome, Program, Rejection, Sample, Scope};
+use super::{Checklist, Dialect, Language, Outcome, Program, Rejection, Sample, Scope, Trace};
 use crate::ir;
 use crate::source::Diagnostics;
 
@@ -52,13 +53,32 @@ impl Language for Stack {
         "[Push 1]\n"
     }
 
+    fn checklist(&self) -> &'static Checklist {
+        &checklist::CHECKLIST
+    }
+
+    fn is_settled(&self, sample: &Sample, _: Dialect) -> bool {
+        has_modest_numbers(self, sample)
+    }
+
     fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample {
         generate::generate(random, scope)
     }
 
-    fn shrink(&self, sample: &Sample, _: Scope) -> Vec<Sample> {
+    fn shrink(&self, sample: &Sample) -> Vec<Sample> {
         shrink::variants(sample)
     }
+}
+
+/// Whether a sample runs without arguments, which the course's solutions do not take, and ends with
+/// no number so long that Python, for one, would refuse to print it.
+pub(super) fn has_modest_numbers(language: &dyn Language, sample: &Sample) -> bool {
+    const MOST_DIGITS: usize = 500;
+    let program = language.parse(&sample.text, Dialect::default()).ok();
+    let program = program.filter(|_| sample.arguments.is_empty());
+    program.and_then(|it| it.simulate(&[], &[], u64::MAX)).is_some_and(|outcome| {
+        outcome.stdout.split(|it| !it.is_ascii_digit()).all(|digits| digits.len() <= MOST_DIGITS)
+    })
 }
 
 /// A program of either language: it means what its code means.
@@ -76,7 +96,7 @@ impl Program for Machine<'_> {
         (self.syntax_tree)(&self.code)
     }
 
-    fn stack_code(&self) -> Option<String> {
+    fn stack_code(&self) -> Option<ir::Listing> {
         Some(print::source(&self.code.steps, &self.code.names))
     }
 
@@ -84,8 +104,8 @@ impl Program for Machine<'_> {
         lower::lower(&self.code)
     }
 
-    fn interpret(&self, console: Console, arguments: &[OsString]) -> ! {
-        interpret::on_console(&self.code, console, arguments)
+    fn interpret(&self, console: Console, arguments: &[OsString], trace: Option<&Trace>) -> ! {
+        interpret::on_console(&self.code, console, arguments, trace)
     }
 
     fn simulate(&self, _input: &[u8], arguments: &[OsString], fuel: u64) -> Option<Outcome> {

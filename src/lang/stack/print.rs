@@ -3,6 +3,7 @@
 use dashu_int::IBig;
 
 use super::code::{Code, Instruction, Step};
+use crate::ir::Listing;
 
 /// Deeper code is indented no further, so that the text stays linear in size.
 const DEEPEST_INDENTATION: usize = 24;
@@ -12,11 +13,14 @@ pub(in crate::lang) fn indentation(depth: usize) -> String {
 }
 
 /// A `.stack` file, which is also a Haskell expression. A line ends where a While statement would.
-pub(super) fn source(steps: &[Step], names: &[String]) -> String {
+pub(super) fn source(steps: &[Step], names: &[String]) -> Listing {
     let (mut text, mut depth) = (String::from("["), 0);
+    // For each row, the line of its first instruction.
+    let mut lines = vec![0];
     let new_line = |depth: usize| format!("\n {}", indentation(depth));
     let mut previous: Option<&Instruction> = None;
-    for Step { instruction, .. } in steps {
+    for Step { instruction, line, .. } in steps {
+        let (start, is_mark) = (text.len(), instruction.divides() || instruction.closes());
         if instruction.closes() {
             depth -= 1;
             text += "]";
@@ -32,13 +36,19 @@ pub(super) fn source(steps: &[Step], names: &[String]) -> String {
             }
             text += &spelling(instruction, names);
         }
+        lines.extend(text[start..].matches('\n').map(|_| 0));
+        if let Some(first @ 0) = lines.last_mut().filter(|_| !is_mark) {
+            *first = *line;
+        }
         if instruction.opens() {
             depth += 1;
+            lines.push(0);
             text += &format!("{}[", new_line(depth));
         }
         previous = Some(instruction);
     }
-    text + "]\n"
+    text += "]";
+    Listing { rows: lines.into_iter().zip(text.lines().map(String::from)).collect() }
 }
 
 /// One instruction a line, after the number of its line in the source.
@@ -53,7 +63,7 @@ pub(super) fn outline(code: &Code) -> String {
     text
 }
 
-fn spelling(instruction: &Instruction, names: &[String]) -> String {
+pub(super) fn spelling(instruction: &Instruction, names: &[String]) -> String {
     let escaped = |slot: usize| names[slot].replace('\\', r"\\").replace('"', "\\\"");
     match instruction {
         Instruction::Push(integer) if *integer < IBig::ZERO => format!("Push ({integer})"),

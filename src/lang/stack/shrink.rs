@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::code::Instruction;
 use super::parse::parse;
 use super::print;
 use crate::lang::Sample;
@@ -31,7 +32,16 @@ pub(super) fn variants(sample: &Sample) -> Vec<Sample> {
     edits.sort_by_key(|(removed, kept)| std::cmp::Reverse(removed.len() - kept.len()));
     let edited = edits.into_iter().map(|(removed, kept)| {
         let steps = [&steps[..removed.start], &steps[kept], &steps[removed.end..]].concat();
-        sample.with_text(print::source(&steps, &code.names))
+        sample.with_text(print::source(&steps, &code.names).to_string())
     });
-    edited.chain(sample.with_an_argument_removed()).collect()
+    let plainer = steps.iter().enumerate().filter_map(|(place, step)| {
+        let one = Instruction::Push(1.into());
+        let is_value = matches!(step.instruction, Instruction::Push(_) | Instruction::Fetch(_));
+        (is_value && step.instruction != one).then(|| {
+            let mut steps = steps.clone();
+            steps[place].instruction = one;
+            sample.with_text(print::source(&steps, &code.names).to_string())
+        })
+    });
+    edited.chain(plainer).chain(sample.with_an_argument_removed()).collect()
 }

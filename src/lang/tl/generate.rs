@@ -2,14 +2,26 @@
 
 use fastrand::Rng;
 
+use super::layout::lay_out;
+use super::settled::UNKNOWN_OPERATORS;
 use crate::lang::{Sample, Scope};
 
-const VARIABLES: [&str; 5] = ["a", "b", "c", "x", "y"];
+const VARIABLES: [[&str; 5]; 4] = [
+    ["a", "b", "c", "x", "y"],
+    ["x", "xx", "x1", "x10", "X"],
+    ["total", "start", "end", "miConv", "in"],
+    ["n", "N", "sum", "sum2", "e"],
+];
 /// One for each depth of nesting. Only its loop assigns it, so that most programs end.
 const COUNTERS: [&str; 3] = ["i", "j", "k"];
+const LABELS: &[&str] =
+    &["top", "Top", "TOP", "l1", "l10", "L1", "loop", "loop2", "again", "exit", "done", "repeat"];
 const COMPARISONS: [&str; 6] = ["<", ">", "<=", ">=", "==", "!="];
+const ARITHMETIC: [&str; 3] = ["+", "-", "*"];
 
-const PLAIN_NUMBERS: &[&str] = &["0", "1", "1", "2", "2", "3", "5", "10", "0.5", "2.5", "0.1"];
+const SMALL_NUMBERS: &[&str] = &["0", "1", "1", "2", "2", "3", "5", "10", "0.5", "2.5", "0.1"];
+const OTHER_NUMBERS: &[&str] =
+    &["0.0", "1.0", "2.50", "1.05", "1.00001", "0.001", "12", "69.3", "100", "1000", "1234567"];
 const ODD_NUMBERS: &[&str] = &[
     "-0",
     "-1",
@@ -29,28 +41,60 @@ const ODD_NUMBERS: &[&str] = &[
     "9007199254740991",
 ];
 const ODD_INPUTS: &[&str] = &["NaN", "inf", "-Infinity", "1,5", "12abc"];
-const PLAIN_STRINGS: &[&str] = &["done", "here", "total:", "a:b", "if"];
+/// A string is one to three of these.
+const WORDS: &[&str] = &[
+    "done", "Hello", "OK", "total:", "a:b", ":", "x", "=", "x=", "that's", "'a'", "if", "goto",
+    "print", "let", "input", "12", "1.50", "+", "<", "(why?)", "end.",
+];
 const ODD_STRINGS: &[&str] = &["", "a, b", "two  blanks ", "n: ", "é→", "\\n %s"];
 
+/// `V` is a variable, `A` an operand, `O` an operator, `U` an unknown operator and `L` a label.
+const SYNTAX_ERRORS: [&[&str]; 7] = [
+    &["prnt A", "prints A", "lett V = A", "et V = A", "inptu V", "inputs V", "iff A goto L"],
+    &["V = A", "goto L", "if A got L", "if A O A jump L", "if A O A L", "if A L"],
+    &["let V = A U A", "if A U A goto L", "print A U A", "print A, A U A"],
+    &["let V A", "let V A O A", "let V == A", "let V < A", "let = A"],
+    &["let V =", "let V = A O", "let V = * A", "print A O", "if A O goto L", "if goto L", "input"],
+    &["let V = A O A O A", "print A O A O A", "if A O A O A goto L", "let V = A * * A"],
+    &["let V = A A", "let V = A O A A", "let V V = A", "print A A", "input V V", "if A goto L L"],
+];
+/// Nothing sets `missing`, and no line is `nowhere`.
+const RUN_TIME_ERRORS: &[&str] = &[
+    "if A O A goto nowhere",
+    "if A goto Nowhere",
+    "if 0 goto nowhere",
+    "if 1 goto V",
+    "let unused = missing",
+    "let unused = A O missing",
+    "let V = missing O A",
+    "let V = L",
+    "let missing = missing + 1",
+    "print missing",
+    "print Missing O A, A",
+    "if missing goto L",
+    "if A O missing goto L",
+];
+
 pub(super) fn generate(random: &mut Rng, scope: Scope) -> Sample {
-    let variables = &VARIABLES[..random.usize(2..=VARIABLES.len())];
-    let (text, labels) = (String::new(), Vec::new());
-    let mut generator = Generator { random, scope, variables, text, labels, is_marked: false };
+    let variables = &VARIABLES[random.usize(..VARIABLES.len())][..random.usize(2..=5)];
+    let (lines, labels) = Default::default();
+    let mut generator = Generator { random, scope, variables, lines, labels, mark: None };
     generator.program();
     let words = if generator.one_in(12) { generator.random.usize(..3) } else { 12 };
     let input = (0..words).map(|_| generator.input_word()).collect();
-    Sample { text: generator.text, input, arguments: Vec::new() }
+    let text = lay_out(&generator.lines, random, scope);
+    Sample { text, input, arguments: Vec::new() }
 }
 
 struct Generator<'a> {
     random: &'a mut Rng,
     scope: Scope,
     variables: &'static [&'static str],
-    text: String,
+    lines: Vec<String>,
     /// Every label given out so far.
     labels: Vec<String>,
-    /// Whether the text ends in a label that waits for its statement.
-    is_marked: bool,
+    /// A label that waits for its statement.
+    mark: Option<String>,
 }
 
 impl Generator<'_> {
@@ -63,15 +107,18 @@ impl Generator<'_> {
         self.scope == Scope::Whole && self.one_in(chances)
     }
 
-    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         choices[self.random.usize(..choices.len())]
     }
 
     fn program(&mut self) {
+        if self.one_in(8) {
+            self.loop_on_input();
+        }
         for variable in self.variables {
             if self.one_in(3) {
                 self.line(format!("input {variable}"));
-            } else if !self.one_in(25) {
+            } else if !self.one_in(40) {
                 let value = self.number();
                 self.line(format!("let {variable} = {value}"));
             }
@@ -79,47 +126,78 @@ impl Generator<'_> {
         for _ in 0..self.random.usize(2..7) {
             self.piece(0);
         }
+        if self.one_in(20) {
+            self.long_loop();
+        }
         for variable in self.variables {
             self.line(format!("print {variable}"));
         }
-        if self.one_in(40) {
-            let slip = self.pick(&["prnt a", "let a = 2 ^ 3", "let a 1"]);
-            self.line(slip.into());
+        if self.one_in(3) {
+            self.piece(0);
         }
+        if self.mark.is_some() {
+            self.print(0);
+        }
+        // A syntax error is a test of a parser, and of nothing in the compiler.
+        if self.one_in(if self.scope == Scope::Settled { 4 } else { 20 }) {
+            self.spoil();
+        }
+    }
+
+    /// Puts a syntax error anywhere.
+    fn spoil(&mut self) {
+        let kind = self.pick(&SYNTAX_ERRORS);
+        let mut line = self.filled(kind, 0);
+        if self.one_in(5) {
+            line = format!("{}: {line}", self.new_label());
+        }
+        self.lines.insert(self.random.usize(..=self.lines.len()), line);
+    }
+
+    /// One of the patterns, with a word for each of its capitals.
+    fn filled(&mut self, patterns: &[&str], depth: usize) -> String {
+        let fill = |this: &mut Self, word: &str| match word {
+            "V" => this.pick(this.variables).into(),
+            "A" => this.operand(depth).into(),
+            "A," => format!("{},", this.operand(depth)),
+            "O" if this.one_in(2) => this.pick(&ARITHMETIC).into(),
+            "O" => this.pick(&COMPARISONS).into(),
+            "U" => this.pick(&UNKNOWN_OPERATORS).into(),
+            "L" => this.random.choice(&this.labels).map_or("top".into(), String::clone),
+            other => other.into(),
+        };
+        self.pick(patterns).split(' ').map(|word| fill(self, word)).collect::<Vec<_>>().join(" ")
     }
 
     fn line(&mut self, statement: String) {
-        if !self.is_marked {
-            let start = if self.one_in(10) { "\n\t" } else { "\t" };
-            self.text += start;
-        }
-        self.text += &(statement + "\n");
-        self.is_marked = false;
+        let mark = self.mark.take().map_or(String::new(), |label| label + ": ");
+        self.lines.push(mark + &statement);
     }
 
     fn new_label(&mut self) -> String {
-        let like_a_variable = self.pick(self.variables).to_owned();
-        let letter = |index: usize| char::from(b'a' + (index % 26) as u8);
-        let count = self.labels.len();
-        let label = if self.one_in(3) && !self.labels.contains(&like_a_variable) {
-            like_a_variable
-        } else if count > 0 && self.oddly_one_in(30) {
+        let names = if self.one_in(4) { self.variables } else { LABELS };
+        let (usual, count) = (self.pick(names).to_owned(), self.labels.len());
+        let label = if count > 0 && self.oddly_one_in(30) {
             self.labels[self.random.usize(..count)].clone()
         } else if self.oddly_one_in(10) {
             count.to_string()
+        } else if self.labels.contains(&usual) {
+            format!("part{count}")
         } else {
-            format!("l{}{}", letter(count / 26), letter(count))
+            usual
         };
         self.labels.push(label.clone());
         label
     }
 
     fn place(&mut self, label: &str) {
-        if self.is_marked {
+        if self.mark.is_some() {
             self.assignment(0);
         }
-        self.is_marked = !self.oddly_one_in(8);
-        self.text += &format!("{label}:{}", if self.is_marked { "\t" } else { "\n" });
+        match self.oddly_one_in(8) {
+            true => self.lines.push(format!("{label}:")),
+            false => self.mark = Some(label.into()),
+        }
     }
 
     /// `depth` is the number of loops round the piece.
@@ -133,7 +211,8 @@ impl Generator<'_> {
             10..19 => self.skip(depth),
             19..25 if depth < COUNTERS.len() => self.counted_loop(depth),
             25..27 => self.repeated_subtraction(depth),
-            27 => self.failure(depth),
+            27..29 => self.failure(depth),
+            29..32 => self.kept_comparison(depth),
             _ => self.assignment(depth),
         }
     }
@@ -144,30 +223,51 @@ impl Generator<'_> {
     }
 
     fn print(&mut self, depth: usize) {
-        let count = if self.oddly_one_in(15) { 0 } else { self.random.usize(1..4) };
+        let count = if self.oddly_one_in(15) { 0 } else { self.pick(&[1, 1, 1, 2, 2, 3, 6]) };
         let items: Vec<_> = (0..count).map(|_| self.item(depth)).collect();
-        let comma = if self.oddly_one_in(4) { self.pick(&[",", " , ", " ,"]) } else { ", " };
-        self.line(format!("print {}", items.join(comma)));
+        self.line(format!("print {}", items.join(", ")));
     }
 
     fn item(&mut self, depth: usize) -> String {
-        if self.one_in(3) {
-            let strings = if self.oddly_one_in(2) { ODD_STRINGS } else { PLAIN_STRINGS };
-            format!("\"{}\"", self.pick(strings))
-        } else {
-            self.expression(depth)
+        if !self.one_in(3) {
+            return self.expression(depth);
         }
+        if self.oddly_one_in(2) {
+            return format!("\"{}\"", self.pick(ODD_STRINGS));
+        }
+        let words: Vec<_> = (0..self.random.usize(1..=3)).map(|_| self.pick(WORDS)).collect();
+        let [before, after] = [12, 6].map(|chances| if self.one_in(chances) { " " } else { "" });
+        format!("\"{before}{}{after}\"", words.join(" "))
+    }
+
+    fn skip(&mut self, depth: usize) {
+        let test = self.test(depth);
+        self.skip_if(&test, depth);
     }
 
     /// A jump forward, over one statement or two.
-    fn skip(&mut self, depth: usize) {
-        let (test, label) = (self.test(depth), self.new_label());
+    fn skip_if(&mut self, test: &str, depth: usize) {
+        let label = self.new_label();
         self.line(format!("if {test} goto {label}"));
-        if self.one_in(2) {
-            self.assignment(depth);
+        match self.random.u32(..12) {
+            0 => self.failure(depth),
+            1..6 => self.assignment(depth),
+            _ => {}
         }
         self.print(depth);
         self.place(&label);
+    }
+
+    /// Its value is seen only through a jump or arithmetic, on which all interpreters agree.
+    fn kept_comparison(&mut self, depth: usize) {
+        let comparison = self.comparison(depth);
+        self.line(format!("let holds = {comparison}"));
+        if self.one_in(2) {
+            return self.skip_if("holds", depth);
+        }
+        let uses = ["print holds + A", "print A - holds", "print holds * 5", "let V = V + holds"];
+        let line = self.filled(&uses, depth);
+        self.line(line);
     }
 
     /// Tested at the top or the bottom, counting up or down, and sometimes entered in the middle.
@@ -209,6 +309,26 @@ impl Generator<'_> {
         }
     }
 
+    /// Too long for an interpreter that jumps by recursion.
+    fn long_loop(&mut self) {
+        let (top, sum) = (self.new_label(), self.pick(self.variables));
+        let (rounds, step) = (self.random.u32(1500..6000), self.pick(&["i", "1", "0.1"]));
+        self.line("let i = 0".into());
+        self.place(&top);
+        self.line("let i = i + 1".into());
+        self.line(format!("let {sum} = {sum} + {step}"));
+        self.line(format!("if i < {rounds} goto {top}"));
+    }
+
+    /// The only loop that can start on the first line, where no variable has a value.
+    fn loop_on_input(&mut self) {
+        let (top, variable) = (self.new_label(), self.variables[0]);
+        self.place(&top);
+        self.line(format!("input {variable}"));
+        self.line(format!("print {variable}"));
+        self.line(format!("if {variable} > 1 goto {top}"));
+    }
+
     /// How TL programs divide. Whether it ends depends on the values.
     fn repeated_subtraction(&mut self, depth: usize) {
         let (rest, top) = (self.pick(self.variables), self.new_label());
@@ -220,12 +340,7 @@ impl Generator<'_> {
     }
 
     fn failure(&mut self, depth: usize) {
-        let (test, operand) = (self.test(depth), self.operand(depth));
-        let statement = match self.random.u32(..4) {
-            0 | 1 => format!("if {test} goto nowhere"),
-            2 => "let unused = missing".into(),
-            _ => format!("let unused = {operand} + missing"),
-        };
+        let statement = self.filled(RUN_TIME_ERRORS, depth);
         self.line(statement);
     }
 
@@ -234,17 +349,18 @@ impl Generator<'_> {
     }
 
     fn comparison(&mut self, depth: usize) -> String {
-        format!("{} {} {}", self.operand(depth), self.pick(&COMPARISONS), self.operand(depth))
+        let left = self.operand(depth);
+        let right = if self.one_in(6) { left } else { self.operand(depth) };
+        format!("{left} {} {right}", self.pick(&COMPARISONS))
     }
 
     fn expression(&mut self, depth: usize) -> String {
         let (left, right) = (self.operand(depth), self.operand(depth));
         match self.random.u32(..10) {
             0..3 => left.into(),
-            3..5 => self.comparison(depth),
-            5 if self.scope == Scope::Whole => format!("{left} / {right}"),
-            5 => format!("{left} / {}", self.pick(&["2", "3", "10"])),
-            _ => format!("{left} {} {right}", self.pick(&["+", "-", "*"])),
+            3..5 if self.scope == Scope::Whole => self.comparison(depth),
+            5 => format!("{left} / {right}"),
+            _ => format!("{left} {} {right}", self.pick(&ARITHMETIC)),
         }
     }
 
@@ -257,13 +373,19 @@ impl Generator<'_> {
     }
 
     fn number(&mut self) -> &'static str {
-        let numbers = if self.oddly_one_in(4) { ODD_NUMBERS } else { PLAIN_NUMBERS };
+        let usual = if self.one_in(4) { OTHER_NUMBERS } else { SMALL_NUMBERS };
+        let numbers = if self.oddly_one_in(4) { ODD_NUMBERS } else { usual };
         self.pick(numbers)
     }
 
     fn input_word(&mut self) -> String {
-        let word = if self.oddly_one_in(10) { self.pick(ODD_INPUTS) } else { self.number() };
-        format!("{word}{}", if self.oddly_one_in(4) { " " } else { "\n" })
+        let word = match self.random.u32(..40) {
+            _ if self.oddly_one_in(10) => self.pick(ODD_INPUTS).into(),
+            0 => "abc".into(),
+            1..10 => self.pick(&["-1", "-3", "-12", "-0.5", "-2.75"]).into(),
+            _ => self.number().to_owned(),
+        };
+        word + if self.oddly_one_in(4) { " " } else { "\n" }
     }
 }
 
@@ -278,7 +400,7 @@ mod tests {
         let mut random = Rng::with_seed(1);
         let ending = |sample: Sample| match parse(&sample.text, Dialect::Haskell) {
             Err(rejection) => rejection.message,
-            Ok(tree) => match tree.simulate(sample.input.as_bytes(), &[], 5000) {
+            Ok(tree) => match tree.simulate(sample.input.as_bytes(), &[], 20_000) {
                 Some(outcome) => {
                     String::from_utf8(outcome.stdout).unwrap().lines().last().unwrap().into()
                 }
@@ -289,12 +411,12 @@ mod tests {
     }
 
     #[test]
-    fn most_programs_end_well_and_every_error_occurs() {
+    fn many_programs_end_well_and_every_error_occurs() {
         for scope in [Scope::Settled, Scope::Whole] {
             let endings = endings(scope);
             let count = |start| endings.iter().filter(|ending| ending.starts_with(start)).count();
             let failures = ["Syntax", "Undefined", "Illegal", "Failed", "endless"].map(count);
-            assert!(!failures.contains(&0) && failures.iter().sum::<usize>() < 500, "{failures:?}");
+            assert!(!failures.contains(&0) && failures.iter().sum::<usize>() < 600, "{failures:?}");
         }
     }
 }

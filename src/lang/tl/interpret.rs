@@ -2,11 +2,16 @@
 
 use tlc_runtime::{BUFFER_SIZE, Console, InputError, Message, Number, NumberBuffer, Reader};
 
-use super::syntax::{Action, Expression, Item, Operand, Operator, Statement, Tree};
-use crate::lang::{Dialect, Outcome};
+use super::syntax::{Action, Expression, Item, Name, Operand, Operator, Statement, Tree};
+use crate::lang::{Dialect, Outcome, Trace};
 
-pub(super) fn on_console(tree: &Tree, mut console: Console) -> ! {
-    match run(tree, &mut console) {
+pub(super) fn on_console(tree: &Tree, mut console: Console, trace: Option<&Trace>) -> ! {
+    let result = match (trace, tree.dialect) {
+        (None, _) => run(tree, &mut console),
+        (Some(trace), Dialect::Haskell) => Machine::<f32>::new(tree).trace(&mut console, trace),
+        (Some(trace), Dialect::Python) => Machine::<f64>::new(tree).trace(&mut console, trace),
+    };
+    match result {
         Err(Stop::Failed { message, explanation }) => {
             console.fail(&message, format_args!("{explanation}"))
         }
@@ -16,7 +21,7 @@ pub(super) fn on_console(tree: &Tree, mut console: Console) -> ! {
 
 pub(super) fn in_memory(tree: &Tree, input: &[u8], fuel: u64) -> Option<Outcome> {
     let mut buffer = vec![0; BUFFER_SIZE];
-    let mut host = Memory { input: Reader::new(input, &mut buffer), stdout: Vec::new(), fuel };
+    let mut host = Memory { fuel, ..Memory::new(input, &mut buffer) };
     let status = match run(tree, &mut host) {
         Ok(()) => 0,
         Err(Stop::Failed { message, .. }) => {
@@ -29,7 +34,7 @@ pub(super) fn in_memory(tree: &Tree, input: &[u8], fuel: u64) -> Option<Outcome>
 }
 
 /// Where a program's input comes from and its output goes.
-trait Host {
+pub(super) trait Host {
     fn print(&mut self, text: &str);
     fn read<N: Number>(&mut self) -> Result<N, InputError>;
     fn may_step(&mut self) -> bool;
@@ -49,10 +54,16 @@ impl Host for Console {
     }
 }
 
-struct Memory<'a> {
+pub(super) struct Memory<'a> {
     input: Reader<'a, &'a [u8]>,
-    stdout: Vec<u8>,
+    pub stdout: Vec<u8>,
     fuel: u64,
+}
+
+impl<'a> Memory<'a> {
+    pub fn new(input: &'a [u8], buffer: &'a mut [u8]) -> Self {
+        Self { input: Reader::new(input, buffer), stdout: Vec::new(), fuel: u64::MAX }
+    }
 }
 
 impl Host for Memory<'_> {
@@ -69,7 +80,7 @@ impl Host for Memory<'_> {
     }
 }
 
-enum Stop<'a> {
+pub(super) enum Stop<'a> {
     Failed { message: Message<'a>, explanation: String },
     OutOfFuel,
 }
@@ -81,14 +92,19 @@ fn run<'a>(tree: &'a Tree, host: &mut impl Host) -> Result<(), Stop<'a>> {
     }
 }
 
-trait Value: Number {
+pub(super) trait Value: Number {
     /// `literal` is a value of this type already.
     fn from_literal(literal: f64) -> Self;
+    fn widened(self) -> f64;
 }
 
 impl Value for f32 {
     fn from_literal(literal: f64) -> Self {
         literal as f32
+    }
+
+    fn widened(self) -> f64 {
+        self.into()
     }
 }
 
@@ -96,44 +112,92 @@ impl Value for f64 {
     fn from_literal(literal: f64) -> Self {
         literal
     }
+
+    fn widened(self) -> f64 {
+        self
+    }
 }
 
-struct Machine<'a, N> {
+pub(super) struct Machine<'a, N> {
     tree: &'a Tree<'a>,
     variables: Vec<Option<N>>,
+    next: usize,
     line: u64,
+    /// Kept for its room.
+    printed: String,
 }
 
 impl<'a, N: Value> Machine<'a, N> {
-    fn new(tree: &'a Tree) -> Self {
-        Self { tree, variables: vec![None; tree.variables.len()], line: 0 }
+    pub fn new(tree: &'a Tree) -> Self {
+        let variables = vec![None; tree.variables.len()];
+        Self { tree, variables, next: 0, line: 0, printed: String::new() }
+    }
+
+    pub fn upcoming(&self) -> Option<&'a Statement<'a>> {
+        self.tree.statements.get(self.next)
+    }
+
+    pub fn variable(&self, name: Name) -> Option<N> {
+        self.variables[name.slot]
     }
 
     fn run(&mut self, host: &mut impl Host) -> Result<(), Stop<'a>> {
-        let mut printed = String::new();
-        let mut next = 0;
-        while let Some(Statement { line, action }) = self.tree.statements.get(next) {
+        while let Some(statement) = self.upcoming() {
             if !host.may_step() {
                 return Err(Stop::OutOfFuel);
             }
-            self.line = u64::from(*line);
-            next += 1;
-            match action {
-                Action::Let(name, value) => self.variables[name.slot] = Some(self.evaluate(value)?),
-                Action::If(test, label) => {
-                    if self.evaluate(test)? != N::from(0) {
-                        let mark = self.tree.labels[label.slot].mark;
-                        next = mark.ok_or_else(|| self.illegal_goto(label.slot))?.statement;
+            self.step(statement, host)?;
+        }
+        Ok(())
+    }
+
+    fn trace(&mut self, console: &mut Console, trace: &Trace) -> Result<(), Stop<'a>> {
+        while let Some(statement @ &Statement { line, ref action }) = self.upcoming() {
+            // The row of a `print` comes before what it prints.
+            if let Action::Print(_) = action {
+                trace.line(console, line, "");
+                self.step(statement, console)?;
+                continue;
+            }
+            self.step(statement, console).inspect_err(|_| trace.line(console, line, "fails"))?;
+            let effect =
+                match (action, action.assigned().and_then(|it| Some((it, self.variable(it)?)))) {
+                    (_, Some((name, value))) => {
+                        let name = self.tree.variables[name.slot];
+                        format!("{name} = {}", value.format(&mut NumberBuffer::default()))
                     }
+                    (Action::If(test, _), _) if self.evaluate(test)? != N::from(0) => {
+                        "jumps".into()
+                    }
+                    _ => "goes on".into(),
+                };
+            trace.line(console, line, effect);
+        }
+        Ok(())
+    }
+
+    /// `statement` is the upcoming one.
+    #[inline(always)]
+    pub fn step(&mut self, statement: &Statement, host: &mut impl Host) -> Result<(), Stop<'a>> {
+        self.line = u64::from(statement.line);
+        self.next += 1;
+        match &statement.action {
+            Action::Let(name, value) => self.variables[name.slot] = Some(self.evaluate(value)?),
+            Action::If(test, label) => {
+                if self.evaluate(test)? != N::from(0) {
+                    let mark = self.tree.labels[label.slot].mark;
+                    self.next = mark.ok_or_else(|| self.illegal_goto(label.slot))?.statement;
                 }
-                Action::Print(items) => {
-                    self.format(items, &mut printed)?;
-                    host.print(&printed);
-                }
-                Action::Input(name) => {
-                    let value = host.read().map_err(|cause| self.failed_input(cause))?;
-                    self.variables[name.slot] = Some(value);
-                }
+            }
+            Action::Print(items) => {
+                let mut printed = std::mem::take(&mut self.printed);
+                self.format(items, &mut printed)?;
+                host.print(&printed);
+                self.printed = printed;
+            }
+            Action::Input(name) => {
+                let value = host.read().map_err(|cause| self.failed_input(cause))?;
+                self.variables[name.slot] = Some(value);
             }
         }
         Ok(())
@@ -156,7 +220,7 @@ impl<'a, N: Value> Machine<'a, N> {
         Ok(())
     }
 
-    fn evaluate(&self, expression: &Expression) -> Result<N, Stop<'a>> {
+    pub fn evaluate(&self, expression: &Expression) -> Result<N, Stop<'a>> {
         let (left, operator, right) = match expression {
             Expression::Single(operand) => return self.value(operand),
             Expression::Binary(left, operator, right) => (left, operator, right),

@@ -1,11 +1,14 @@
 //! TL: numbers, labels and four statements, one to a line.
 
+mod checklist;
 mod generate;
 mod hints;
 mod interpret;
+mod layout;
 mod lower;
 mod parse;
 mod resemblance;
+mod settled;
 mod shrink;
 mod syntax;
 mod token;
@@ -15,7 +18,7 @@ use std::ffi::OsString;
 
 use tlc_runtime::Console;
 
-use super::{Dialect, Language, Outcome, Program, Rejection, Sample, Scope};
+use super::{Checklist, Dialect, Language, Outcome, Program, Rejection, Sample, Scope, Trace};
 use crate::ir;
 use crate::source::Diagnostics;
 
@@ -50,12 +53,20 @@ impl Language for Tl {
         "print 1\n"
     }
 
+    fn checklist(&self) -> &'static Checklist {
+        &checklist::CHECKLIST
+    }
+
+    fn is_settled(&self, sample: &Sample, dialect: Dialect) -> bool {
+        settled::is_settled(sample, dialect)
+    }
+
     fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample {
         generate::generate(random, scope)
     }
 
-    fn shrink(&self, sample: &Sample, scope: Scope) -> Vec<Sample> {
-        shrink::variants(sample, scope)
+    fn shrink(&self, sample: &Sample) -> Vec<Sample> {
+        shrink::variants(sample)
     }
 }
 
@@ -72,8 +83,8 @@ impl Program for syntax::Tree<'_> {
         lower::lower(self)
     }
 
-    fn interpret(&self, console: Console, _arguments: &[OsString]) -> ! {
-        interpret::on_console(self, console)
+    fn interpret(&self, console: Console, _arguments: &[OsString], trace: Option<&Trace>) -> ! {
+        interpret::on_console(self, console, trace)
     }
 
     fn simulate(&self, input: &[u8], _arguments: &[OsString], fuel: u64) -> Option<Outcome> {

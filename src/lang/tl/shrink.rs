@@ -1,11 +1,13 @@
 //! Makes a generated program smaller, a line or a few tokens at a time.
 
+use std::ops::Range;
+
 use super::syntax::Operator;
 use super::token::{Token, is_name, tokens};
-use crate::lang::{Sample, Scope};
+use crate::lang::Sample;
 use crate::source::Span;
 
-pub(super) fn variants(sample: &Sample, scope: Scope) -> Vec<Sample> {
+pub(super) fn variants(sample: &Sample) -> Vec<Sample> {
     let text = &sample.text;
     let mut offset = 0;
     let mut lines = Vec::new();
@@ -25,17 +27,13 @@ pub(super) fn variants(sample: &Sample, scope: Scope) -> Vec<Sample> {
                 {
                     edits.push((Span::new(first.span.range().start, next.span.range().start), ""));
                 }
-                simplify(statement, scope, &mut edits);
+                simplify(statement, &mut edits);
             }
-            statement => simplify(statement, scope, &mut edits),
+            statement => simplify(statement, &mut edits),
         }
     }
     aim_further(&lines, &mut edits);
-    let edited = edits.into_iter().map(|(span, replacement)| {
-        let mut text = text.clone();
-        text.replace_range(span.range(), replacement);
-        sample.with_text(text)
-    });
+    let edited = edits.into_iter().map(|(span, new)| sample.with_replaced(span.range(), new));
     sample.with_parts_removed().into_iter().chain(edited).collect()
 }
 
@@ -57,8 +55,9 @@ fn aim_further<'a>(lines: &[Vec<Token<'a>>], edits: &mut Vec<(Span, &'a str)>) {
     }
 }
 
-/// Makes the statement a `print`, drops an item or half of an expression, or makes a variable a number.
-fn simplify<'a>(statement: &[Token<'a>], scope: Scope, edits: &mut Vec<(Span, &'a str)>) {
+/// Makes the statement a `print`, drops an item or half of an expression, or makes an operand or
+/// a string plainer.
+fn simplify<'a>(statement: &[Token<'a>], edits: &mut Vec<(Span, &'a str)>) {
     if let [first, .., last] = statement
         && first.text != "print"
     {
@@ -81,11 +80,17 @@ fn simplify<'a>(statement: &[Token<'a>], scope: Scope, edits: &mut Vec<(Span, &'
                 edits.extend([(whole, previous.text), (whole, next.text)]);
             }
         }
-        if is_name(token.text) {
-            edits.extend([(token.span, "1"), (token.span, "2")]);
-            if scope == Scope::Whole || previous.is_none_or(|token| token.text != "/") {
-                edits.push((token.span, "0"));
+        match token.string() {
+            Some(text) if text.len() > 1 => {
+                let Range { start, end } = token.span.range();
+                let inside = Span::new(start + 1, end - 1);
+                let words = text.split(' ').filter(|word| word.len() < text.len());
+                edits.extend(["a"].into_iter().chain(words).map(|word| (inside, word)));
             }
+            None if is_name(token.text) || token.text.len() > 2 => {
+                edits.extend(["1", "2", "0"].map(|number| (token.span, number)));
+            }
+            _ => {}
         }
     }
 }

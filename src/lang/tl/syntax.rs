@@ -97,6 +97,10 @@ impl Operator {
         ("!=", Operator::Unequal),
     ];
 
+    pub fn compares(self) -> bool {
+        !matches!(self, Operator::Add | Operator::Subtract | Operator::Multiply | Operator::Divide)
+    }
+
     pub fn spelt(word: &str) -> Option<Operator> {
         Self::SPELLINGS.iter().find(|(spelling, _)| *spelling == word).map(|&(_, found)| found)
     }

@@ -1,16 +1,19 @@
 //! While: assignments, `if` and `while`, compiled to the [stack machine](super::stack).
 //!
-//! The syntax tree is flat, so no part of this front end recurses on a program.
+//! The syntax tree is flat, so no part of this front end recurses on a user's program.
 
+mod checklist;
 mod compile;
 mod generate;
 mod hints;
+mod outline;
 mod parse;
+mod settled;
 mod shrink;
 mod syntax;
 
-use super::stack::Machine;
-use super::{Dialect, Language, Program, Rejection, Sample, Scope};
+use super::stack::{Machine, has_modest_numbers};
+use super::{Checklist, Dialect, Language, Program, Rejection, Sample, Scope};
 
 pub(crate) struct While;
 
@@ -41,11 +44,19 @@ impl Language for While {
         "x := 1;\n"
     }
 
+    fn checklist(&self) -> &'static Checklist {
+        &checklist::CHECKLIST
+    }
+
+    fn is_settled(&self, sample: &Sample, _: Dialect) -> bool {
+        settled::is_settled(&sample.text) && has_modest_numbers(self, sample)
+    }
+
     fn generate(&self, random: &mut fastrand::Rng, scope: Scope) -> Sample {
         generate::generate(random, scope)
     }
 
-    fn shrink(&self, sample: &Sample, _: Scope) -> Vec<Sample> {
+    fn shrink(&self, sample: &Sample) -> Vec<Sample> {
         shrink::variants(sample)
     }
 }
