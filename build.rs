@@ -36,6 +36,7 @@ struct Recipe {
 
 fn main() -> Result<()> {
     let out_dir = PathBuf::from(env::var_os("OUT_DIR").ok_or("Cargo did not set OUT_DIR")?);
+    ask_for_stack();
     let wrapper = Wrapper::create(&out_dir)?;
     let mut code = String::from("Embedded { templates: &[");
     let embed = |code: &mut String, name: &str, bytes: &[u8]| -> Result<()> {
@@ -57,6 +58,16 @@ fn main() -> Result<()> {
         embed(&mut code, &format!("library-{index}.o"), object)?;
     }
     Ok(fs::write(out_dir.join("runtimes.rs"), code + "] }\n")?)
+}
+
+/// Deeply nested programs need the 8 MiB that the other systems give. Windows would give one or two.
+fn ask_for_stack() {
+    match ["OS", "ENV"].map(|part| env::var(format!("CARGO_CFG_TARGET_{part}")).unwrap_or_default())
+    {
+        [system, _] if system != "windows" => {}
+        [_, abi] if abi == "msvc" => println!("cargo::rustc-link-arg=/STACK:0x800000"),
+        _ => println!("cargo::rustc-link-arg=-Wl,--stack,0x800000"),
+    }
 }
 
 fn template_recipe() -> Result<Recipe> {

@@ -83,6 +83,7 @@ fn time_of_peer(file: &str) -> Result<String> {
 }
 
 /// The command's time, and its peak memory in MiB.
+#[cfg(target_os = "linux")]
 fn cost(command: &mut Command) -> Result<(f64, i64)> {
     let start = std::time::Instant::now();
     let id = command.spawn()?.id() as libc::pid_t;
@@ -96,6 +97,11 @@ fn cost(command: &mut Command) -> Result<(f64, i64)> {
         return Err(format!("{command:?} failed").into());
     }
     Ok((start.elapsed().as_secs_f64(), usage.ru_maxrss / 1024))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn cost(_command: &mut Command) -> Result<(f64, i64)> {
+    Err("this benchmark measures memory only on Linux".into())
 }
 
 /// Groups of four lines, each ending in a jump to one of the `reach` groups before it.

@@ -11,7 +11,8 @@ use crate::lang;
 use crate::source::{nearest, quote};
 
 pub(super) fn parse<T: Parser>() -> Result<T> {
-    let words = own_options_first(T::command(), std::env::args_os());
+    // On Windows it falls to a program to expand `*.txt`.
+    let words = own_options_first(T::command(), wild::args_os());
     T::try_parse_from(&words).map_err(|error| {
         let mut text = error.render().ansi().to_string();
         if error.kind() == ErrorKind::DisplayHelp {

@@ -17,6 +17,7 @@ pub(super) fn write(path: &Path, bytes: &[u8], mode: Mode) -> Result {
     let write_into = |file| system::write_into(file, bytes, mode);
     let written = match (descriptor, fs::metadata(path)) {
         (Some(descriptor), _) => descriptor.and_then(write_into),
+        (None, Ok(existing)) if existing.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
         // A file that another process holds open may have no name to replace.
         (None, Ok(existing)) if !existing.is_file() || !system::is_same_file(path, &end) => {
             File::options().write(true).truncate(existing.is_file()).open(path).and_then(write_into)

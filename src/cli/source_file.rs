@@ -70,7 +70,14 @@ impl Invocation {
 
 /// The path `-` is standard input.
 pub(super) fn open_or_stdin(path: &Path) -> io::Result<File> {
-    if path == "-" { system::stdin() } else { File::open(path) }
+    if path == "-" {
+        system::stdin()
+    } else if path.is_dir() {
+        // Windows would only deny access.
+        Err(io::ErrorKind::IsADirectory.into())
+    } else {
+        File::open(path)
+    }
 }
 
 pub(super) struct SourceFile {

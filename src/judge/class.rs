@@ -80,7 +80,7 @@ pub(crate) fn grade(
             own.iter().map(|it| trouble.is_none() && it.as_ref().is_ok_and(|it| it.passes));
         rows.push(Row { submission: name, passes: passes.collect(), trouble });
     }
-    let tests = tests.iter().map(|test| (test.name.to_string_lossy().into(), test.points));
+    let tests = tests.iter().map(|test| (crate::system::spelling_of(&test.name), test.points));
     Ok(Marks { tests: tests.collect(), rows })
 }
 
@@ -98,7 +98,7 @@ fn names(folders: &[PathBuf]) -> Vec<String> {
     let are_distinct = own.is_some_and(|names| names.len() == folders.len());
     let name = |folder: &PathBuf| match folder.file_name().filter(|_| are_distinct) {
         Some(name) => name.to_string_lossy().into(),
-        None => folder.components().as_path().to_string_lossy().into(),
+        None => crate::system::spelling_of(folder.components().as_path()),
     };
     folders.iter().map(name).collect()
 }

@@ -242,5 +242,5 @@ impl Tester<'_> {
 }
 
 fn entry(test: &Test) -> Entry {
-    Entry { points: test.points, ..Entry::named(test.program.to_string_lossy().into()) }
+    Entry { points: test.points, ..Entry::named(crate::system::spelling_of(&test.program)) }
 }

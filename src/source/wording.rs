@@ -4,6 +4,7 @@ use std::io;
 use std::path::Path;
 
 use super::harmless;
+pub(crate) use crate::system::describe;
 
 pub(crate) mod style {
     use clap::builder::styling::{AnsiColor, Style};
@@ -14,16 +15,7 @@ pub(crate) mod style {
 }
 
 pub(crate) fn name_of(path: &Path) -> String {
-    harmless(&path.to_string_lossy())
-}
-
-/// The cause in words, without the system's number for it.
-pub(crate) fn describe(cause: &io::Error) -> String {
-    let text = cause.to_string();
-    match text.split_once(" (os error") {
-        Some((words, _)) => words.to_lowercase(),
-        None => text,
-    }
+    harmless(&crate::system::spelling_of(path))
 }
 
 /// The trouble of being unable to `verb` a file.

@@ -39,7 +39,7 @@ pub(crate) fn replace(path: &Path, bytes: &[u8], mode: Mode) -> io::Result<()> {
     let (file, temporary) = temporary.into_parts();
     // Closed first: a file that is open for writing cannot be run.
     write_into(file, bytes, Mode::Plain)?;
-    temporary.persist(path).map_err(|failure| failure.error)
+    os::rename(temporary, path)
 }
 
 /// A private temporary folder that even a signal does not leave behind.

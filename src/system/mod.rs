@@ -3,16 +3,18 @@
 
 mod files;
 mod interrupt;
-#[cfg_attr(windows, path = "windows.rs")]
+#[cfg_attr(windows, path = "windows/mod.rs")]
 #[cfg_attr(not(windows), path = "unix.rs")]
 mod os;
 
 pub(crate) use files::{FileError, Mode, Scratch, replace, write_into};
 pub(crate) use interrupt::Deferral;
 
+#[cfg(windows)]
+pub(crate) use os::Job;
 pub(crate) use os::{
-    BROKEN_PIPE, become_program, default_linker, executable_named, exit_like, is_same_file,
-    is_stdout, named_descriptor, pending_signal, print, quote_word, run_as_child, runnable_memory,
-    split_words, stdin,
+    BROKEN_PIPE, become_program, default_linker, describe, executable_named, exit_like,
+    is_same_file, is_stdout, named_descriptor, pending_signal, print, quote_word, run_as_child,
+    runnable_memory, spelling_of, split_words, stdin,
 };
 pub(crate) use tlc_runtime::{Signal, die_by};

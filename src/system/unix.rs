@@ -91,6 +91,19 @@ pub(super) fn create_new(path: &Path, is_executable: bool) -> io::Result<File> {
     File::options().write(true).create_new(true).mode(mode).open(path)
 }
 
+pub(super) fn rename(temporary: tempfile::TempPath, path: &Path) -> io::Result<()> {
+    Ok(temporary.persist(path)?)
+}
+
+/// The cause in words, without the system's number for it.
+pub(crate) fn describe(cause: &io::Error) -> String {
+    let text = cause.to_string();
+    match text.split_once(" (os error") {
+        Some((words, _)) => words.to_lowercase(),
+        None => text,
+    }
+}
+
 pub(super) fn keep_private(folder: &mut tempfile::Builder) {
     folder.permissions(fs::Permissions::from_mode(0o700));
 }
@@ -177,6 +190,10 @@ pub(crate) fn split_words(line: &str) -> Option<Vec<String>> {
 /// The reverse, for one word.
 pub(crate) fn quote_word(word: &str) -> String {
     shlex::try_quote(word).map_or_else(|_| word.into(), Into::into)
+}
+
+pub(crate) fn spelling_of(path: &Path) -> String {
+    path.to_string_lossy().into()
 }
 
 pub(crate) fn executable_named(path: &Path) -> PathBuf {

@@ -1,31 +1,18 @@
 //! Options of a build, and the small commands.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
-use std::os::unix::process::ExitStatusExt;
-use std::process::Stdio;
-
-use rustix::process::{Pid, Signal, kill_process};
-
-use crate::support::{Folder, Ran, TLC, TLI};
+use crate::support::{Folder, Ran, TLC, TLI, exe};
 use crate::{COUNTDOWN, HELLO, HELLO_PRINTS};
 
 #[test]
-#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 fn a_build_is_silent_small_and_needs_no_tools() {
     let folder = Folder::with_program(HELLO);
-    let ran = Ran::of(folder.command(TLC).env_clear().env("PATH", "").arg("prog.txt")).expect(0);
+    let ran = Ran::of(folder.command(TLC).env("PATH", "").arg("prog.txt")).expect(0);
     assert_eq!(ran.stdout + &ran.stderr, "");
-    assert_eq!(folder.names(), ["prog", "prog.txt"]);
+    assert_eq!(folder.names(), [&exe("prog"), "prog.txt"]);
     assert_eq!(folder.run("prog").expect(0).stdout, HELLO_PRINTS);
-    assert!(folder.bytes("prog").len() <= 64 << 10);
-}
-
-#[test]
-fn a_c_compiler_can_link() {
-    let folder = Folder::with_program(HELLO);
-    folder.tlc(&["prog.txt", "--linker", "cc"]).expect(0);
-    assert_eq!(folder.run("prog").expect(0).stdout, HELLO_PRINTS);
+    // Segments are padded to the larger pages that the other systems have.
+    let has_small_pages = cfg!(all(target_arch = "x86_64", not(target_os = "macos")));
+    assert!(folder.bytes(&exe("prog")).len() <= if has_small_pages { 64 << 10 } else { 256 << 10 });
 }
 
 #[test]
@@ -77,20 +64,6 @@ fn run_passes_on_the_input_and_the_status() {
 }
 
 #[test]
-fn a_signal_to_run_reaches_the_program() {
-    let folder = Folder::with_program("print \"ready\"\ninput x");
-    let mut command = folder.command(TLC);
-    command.args(["run", "prog.txt"]).stdin(Stdio::piped()).stdout(Stdio::piped());
-    let mut child = command.spawn().unwrap();
-    let (_stdin, mut stdout) =
-        (child.stdin.take(), BufReader::new(child.stdout.take().unwrap()).lines());
-    assert_eq!(stdout.next().unwrap().unwrap(), "ready");
-    kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
-    assert_eq!(child.wait().unwrap().signal(), Some(libc::SIGTERM));
-    assert!(stdout.next().is_none());
-}
-
-#[test]
 fn options_may_follow_the_file() {
     let folder = Folder::with_program("print 0.01");
     assert_eq!(folder.tli(&["prog.txt", "--dialect", "python"]).expect(0).stdout, "0.01\n");
@@ -123,24 +96,4 @@ fn both_tools_describe_themselves() {
         }
     }
     folder.tlc(&["man"]).prints(".SH \"TLC FUZZ\"").prints("seed");
-}
-
-#[test]
-fn a_closed_pipe_ends_the_compiler_quietly() {
-    let folder = Folder::with_program(HELLO.repeat(10_000));
-    let mut command = folder.command(TLC);
-    command.args(["prog.txt", "--emit", "ast"]).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = command.spawn().unwrap();
-    drop(child.stdout.take());
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.signal(), output.stderr), (Some(libc::SIGPIPE), Vec::new()));
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-fn a_full_disk_is_reported() {
-    let folder = Folder::with_program(HELLO);
-    let full = File::create("/dev/full").unwrap();
-    Ran::of(folder.command(TLC).args(["prog.txt", "--emit", "ast"]).stdout(full))
-        .refuses("no space left");
 }

@@ -12,8 +12,10 @@ fn page(text: &str) -> String {
 #[test]
 fn the_page_is_self_contained_and_text_stays_text() {
     let folder = Folder::empty();
-    folder.write("<i>.txt", format!("print \"{MARKUP}\""));
-    let page = folder.tlc(&["<i>.txt", "--emit", "html"]).expect(0).prints("&lt;img").stdout;
+    // Windows allows no angle bracket in a name.
+    let name = if cfg!(windows) { "i.txt" } else { "<i>.txt" };
+    folder.write(name, format!("print \"{MARKUP}\""));
+    let page = folder.tlc(&[name, "--emit", "html"]).expect(0).prints("&lt;img").stdout;
     for forbidden in ["<img", "<i>", "<!--", "http:", "https:", "<link"] {
         assert!(!page.contains(forbidden), "{forbidden}");
     }
@@ -77,6 +79,7 @@ fn a_browser_lights_up_a_line_in_every_pane() {
         "--disable-component-update",
         "--disable-sync",
     ]);
+    #[cfg(unix)]
     if rustix::process::geteuid().is_root() {
         chromium.arg("--no-sandbox");
     }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::Folder;
+use crate::support::{Folder, exe};
 use crate::{COUNTDOWN, HELLO, HELLO_PRINTS};
 
 const DOUBTFUL: &str = "if 0 goto nowhere\nprint 1\n";
@@ -32,7 +32,7 @@ fn every_command_takes_repeats_and_a_bare_level() {
     assert_eq!(folder.tlc(&[&["run", "-O"], &dialects[..], &["-O"]].concat()).stdout, "0.01\n");
     folder.tlc(&["compare", "-O", "prog.txt", "-march=native", "--exact", "--exact"]).expect(0);
     folder.tlc(&["prog.txt", "-o", "first", "-o", "-O"]).expect(0);
-    assert_eq!(folder.names(), ["-O", "prog.txt"]);
+    assert_eq!(folder.names(), [&exe("-O"), "prog.txt"]);
 }
 
 #[test]

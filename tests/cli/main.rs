@@ -1,7 +1,9 @@
 //! The command line, as a user meets it.
 
 mod build;
+#[cfg(unix)]
 mod compare;
+#[cfg(target_os = "linux")]
 mod debugger;
 mod explorer;
 mod files;
@@ -10,8 +12,11 @@ mod machine_code;
 #[path = "../support/mod.rs"]
 mod support;
 mod targets;
+#[cfg(target_os = "linux")]
 mod terminal;
 mod test;
+#[cfg(unix)]
+mod unix;
 
 const HELLO: &str = "print \"hello\", 1 + 2\n";
 const HELLO_PRINTS: &str = "hello 3.0\n";
@@ -25,6 +30,7 @@ print \"done\"
 ";
 
 /// Waits until `condition` holds; the bound only keeps a broken test from hanging.
+#[cfg(unix)]
 #[track_caller]
 fn wait_until(mut condition: impl FnMut() -> bool) {
     let pause = || std::thread::sleep(std::time::Duration::from_millis(10));

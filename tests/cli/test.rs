@@ -25,7 +25,10 @@ fn a_suite_passes_compiled_and_against_a_command() {
         folder.tlc(&["test", ".", "--against", &format!("'{TLI}'")]).expect(0).stdout,
         report
     );
-    folder.tlc(&["test", ".", "--against", "true"]).expect(1).prints("0 of 3 passed");
+    folder
+        .tlc(&["test", ".", "--against", &format!("'{TLI}' --version")])
+        .expect(1)
+        .prints("0 of 3 passed");
     folder.tlc(&["test", ".", "--exact"]).expect(1).prints("1 of 3 passed");
 }
 
@@ -93,6 +96,9 @@ fn blessing_tells_of_errors_and_of_programs_that_share_an_output() {
 fn a_broken_command_blesses_nothing() {
     let folder = Folder::with_program(HELLO);
     folder.write("prog.out", HELLO_PRINTS);
-    folder.tlc(&["test", ".", "--bless", "--against", "sh missing.sh"]).refuses("cannot start");
+    folder
+        .tlc(&["test", ".", "--bless", "--against", &format!("'{TLI}' --missing")])
+        .expect(2)
+        .reports("cannot start");
     assert_eq!(folder.read("prog.out"), HELLO_PRINTS);
 }

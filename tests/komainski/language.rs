@@ -1,6 +1,6 @@
 use crate::run::each_way;
 use crate::support::case::{Case, check_lines};
-use crate::support::{Folder, Ran};
+use crate::support::{Folder, Ran, exe};
 
 /// `lines` are separated by commas.
 fn check(source: &str, lines: &str) {
@@ -192,6 +192,7 @@ fn random_programs_agree() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_fault_in_another_interpreter_is_shrunk() {
     let folder = Folder::empty();
     let tli = crate::support::TLI;
@@ -219,7 +220,7 @@ fn only_komainski_executables_carry_the_robot() {
     folder.write("prog.txt", "input x\nprint x");
     let has_robot = |source| {
         folder.tlc(&[source]).expect(0);
-        String::from_utf8_lossy(&folder.bytes("prog")).contains("motors")
+        String::from_utf8_lossy(&folder.bytes(&exe("prog"))).contains("motors")
     };
     assert_eq!(["prog.ski", "prog.txt"].map(has_robot), [true, false]);
 }

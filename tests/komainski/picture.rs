@@ -1,10 +1,8 @@
-use std::os::unix::process::ExitStatusExt;
-
 use roxmltree::{Document, Node};
 
-use crate::run::{Program, each_way, number, pose, repeat};
+use crate::run::{Program, each_way, pose, repeat};
 
-const CIRCLING: &str = "whileski #true doski { turnski rightski 200; }";
+pub const CIRCLING: &str = "whileski #true doski { turnski rightski 200; }";
 
 fn by_id<'a>(svg: &'a Document, id: &str) -> Node<'a, 'a> {
     svg.descendants().find(|node| node.attribute("id") == Some(id)).unwrap()
@@ -17,7 +15,7 @@ fn animations<'a>(svg: &'a Document) -> Vec<Vec<&'a str>> {
 }
 
 /// The number of calls in the caption of the file `svg`, which must be whole.
-fn calls_pictured(program: &Program) -> usize {
+pub fn calls_pictured(program: &Program) -> usize {
     let text = program.folder.read("svg");
     let svg = Document::parse(&text).unwrap();
     let caption = svg.descendants().find(|node| node.has_tag_name("text")).unwrap();
@@ -58,34 +56,5 @@ fn any_run_gives_a_small_picture() {
     each_way("x := (1 / 0);", |program| {
         program.run(&["--picture", "svg"]).expect(1);
         assert_eq!(calls_pictured(program), 0);
-    });
-}
-
-#[test]
-fn a_signal_leaves_the_picture_and_the_log_whole() {
-    let idle = repeat(300, "driveski 9;") + "whileski #true doski { }";
-    for (source, signal) in [(CIRCLING, libc::SIGINT), (&idle, libc::SIGTERM)] {
-        each_way(source, |program| {
-            let running = program.start(&["--log", "log", "--picture", "svg"]);
-            running.wait_until_spinning();
-            running.signal(signal);
-            assert_eq!(running.finish().status.signal(), Some(signal));
-            let log = program.log();
-            assert_eq!(calls_pictured(program), log.len());
-            let last = number(log.last().unwrap(), "time");
-            assert_eq!((last / 0.035).round() as usize, log.len() - 1);
-        });
-    }
-}
-
-#[test]
-fn a_reader_that_has_stalled_does_not_cost_the_picture() {
-    each_way("driveski 1; whileski #true doski { printski(1); }", |program| {
-        let mut running = program.start(&["--picture", "svg"]);
-        running.expect("Int 1\n");
-        running.wait_until_asleep();
-        running.signal(libc::SIGINT);
-        assert_eq!(running.wait().signal(), Some(libc::SIGINT));
-        assert_eq!(calls_pictured(program), 1);
     });
 }

@@ -1,12 +1,11 @@
 //! A program, ready to run each way, and the log that it leaves.
 
 use std::ffi::OsString;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use serde_json::Value;
 
-use crate::subject::Running;
-use crate::support::{Folder, Ran, TLI};
+use crate::support::{Folder, LINKERS, Ran, TLI};
 
 pub struct Program<'a> {
     pub folder: &'a Folder,
@@ -17,11 +16,11 @@ pub struct Program<'a> {
 pub fn each_way(source: &str, mut test: impl FnMut(&Program)) {
     let folder = Folder::empty();
     folder.write("prog.ski", source);
-    folder.tlc(&["prog.ski", "-o", "default"]).expect(0);
-    folder.tlc(&["prog.ski", "-o", "driver", "--linker=cc"]).expect(0);
-    let executable = |name| vec![folder.path(name).into_os_string()];
-    for words in [vec![TLI.into(), "prog.ski".into()], executable("default"), executable("driver")]
-    {
+    let executables = LINKERS.iter().zip(["default", "driver"]).map(|(linker, name)| {
+        folder.tlc(&["prog.ski", "-o", name, linker]).expect(0);
+        vec![folder.path(name).into_os_string()]
+    });
+    for words in [vec![TLI.into(), "prog.ski".into()]].into_iter().chain(executables) {
         println!("running {words:?}");
         test(&Program { folder: &folder, words });
     }
@@ -38,9 +37,14 @@ impl Program<'_> {
         Ran::of(&mut self.command(arguments))
     }
 
-    pub fn start(&self, arguments: &[&str]) -> Running {
+    #[cfg(target_os = "linux")]
+    pub fn start(&self, arguments: &[&str]) -> crate::subject::Running {
+        use std::process::Stdio;
+
+        use crate::subject::{Running, reset_signals};
+
         let mut command = self.command(arguments);
-        crate::subject::reset_signals(&mut command, None);
+        reset_signals(&mut command, None);
         Running::start(command.stdout(Stdio::piped()).stderr(Stdio::piped()))
     }
 

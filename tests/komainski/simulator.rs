@@ -108,6 +108,7 @@ fn a_bad_command_line_is_refused() {
             ("--port p --picture q", "for the simulator"),
             ("--world nowhere", "cannot read the world `nowhere`: No such file"),
             ("--world .", "Is a directory"),
+            #[cfg(unix)]
             ("--world /dev/zero", "limit of 1 MiB"),
             ("--world world --log ./world", "would destroy the world"),
             ("--picture prog.ski", "`prog.ski`"),
@@ -118,7 +119,9 @@ fn a_bad_command_line_is_refused() {
             ("--log world --picture ./world", "are both"),
             ("--log world --picture nowhere/picture", "cannot write `nowhere/picture`"),
             ("--log nowhere/log", "cannot write `nowhere/log`"),
+            #[cfg(target_os = "linux")]
             ("--log /dev/full", "No space left"),
+            #[cfg(target_os = "linux")]
             ("--picture /dev/full", "No space left"),
         ] {
             program.run(&arguments.split(' ').collect::<Vec<_>>()).refuses(cause);
@@ -129,6 +132,7 @@ fn a_bad_command_line_is_refused() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
 fn a_full_disk_ends_an_endless_run() {
     each_way("whileski #true doski { driveski 5; }", |program| {
         program.run(&["--log", "/dev/full"]).refuses("No space left");

@@ -1,5 +1,6 @@
 //! What programs mean, through the interpreter and both levels of the compiler.
 
+mod benchmarks;
 #[path = "../support/mod.rs"]
 mod support;
 mod tl;

@@ -1,5 +1,5 @@
 use crate::folder;
-use crate::support::{Folder, Ran, TLI};
+use crate::support::{DEBUG, Folder, Ran, TLI};
 
 const FACT: &str = "f := 1;\nwhile 1 <= n do (\n  f := f * n;\n  n := n - 1;\n);\n";
 const FACT_25: &str = "f=15511210043330985984000000,n=0\n";
@@ -34,7 +34,7 @@ fn every_command_takes_both_languages() {
         assert_eq!(folder.tlc(&["run", file, "n=25"]).expect(0).stdout, result);
         assert_eq!(folder.tlc(&["check", file]).expect(0).stderr, "");
         folder.tlc(&["compare", file, "n=25"]).expect(0).prints("agree");
-        folder.tlc(&[file, "--remarks", "-g"]).expect(0).reports("specialised");
+        folder.tlc(&[&[file, "--remarks"], DEBUG].concat()).expect(0).reports("specialised");
         for (stage, part) in [
             ("ast", tree),
             ("ir", "overflows"),
@@ -45,12 +45,15 @@ fn every_command_takes_both_languages() {
             folder.tlc(&[file, "--emit", stage, "-o", "stage"]).expect(0);
             assert!(folder.read("stage").contains(part), "{file} {stage}");
         }
-        folder.tlc(&[file, "--emit", "obj", "-o", "p.o"]).expect(0);
+        folder
+            .tlc(&[file, "--emit", "obj", "-o", "p.o", "--target=x86_64-unknown-linux-gnu"])
+            .expect(0);
         assert!(folder.bytes("p.o").starts_with(b"\x7fELF"));
     }
 }
 
 #[test]
+#[cfg(unix)]
 fn a_c_compiler_can_link() {
     let ran = both().tlc(&["run", "--linker", "cc", "p.while", "n=25"]);
     assert_eq!(ran.expect(0).stdout, FACT_25);
@@ -101,6 +104,7 @@ fn tests_read_their_arguments() {
 }
 
 #[test]
+#[cfg(unix)]
 fn fuzzing_shrinks_and_saves_a_fault() {
     for (language, fault) in [("while", "s/ - / + /g"), ("stack", "s/Sub/Add/g")] {
         let folder = Folder::empty();

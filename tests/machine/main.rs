@@ -5,6 +5,8 @@ mod diagnostics;
 mod direct;
 mod limits;
 mod meaning;
+#[cfg(target_os = "linux")]
+mod memory;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -24,18 +24,18 @@ pub struct Case {
 
 impl Case {
     pub fn check(&self) {
-        let folder = Folder::empty();
-        let file = format!("prog{}", if self.suffix.is_empty() { ".txt" } else { &self.suffix });
-        folder.write(&file, &self.source);
-        let verify = |engine: &str, ran: Ran| {
-            let (got, wanted) = ((&ran.stdout, ran.status), (&self.stdout, Some(self.status)));
-            assert_eq!(got, wanted, "{} through {engine}\n{}", self.name, ran.stderr);
-        };
+        self.verify("tli", self.interpret());
+        self.check_executables();
+    }
+
+    pub fn interpret(&self) -> Ran {
+        let (folder, file) = self.written();
         let mut tli = folder.command(TLI);
-        verify(
-            "tli",
-            Ran::with_input(tli.args(&self.flags).arg(&file).args(&self.args), &self.stdin),
-        );
+        Ran::with_input(tli.args(&self.flags).arg(file).args(&self.args), &self.stdin)
+    }
+
+    pub fn check_executables(&self) {
+        let (folder, file) = self.written();
         for level in [&["-O0"][..], &[]] {
             let mut tlc = folder.command(TLC);
             let mut ran = Ran::of(tlc.args(&self.flags).args(level).args([&file, "-o", "out"]));
@@ -43,8 +43,20 @@ impl Case {
                 let mut program = folder.command(folder.path("out"));
                 ran = Ran::with_input(program.args(&self.args), &self.stdin);
             }
-            verify(&format!("tlc {level:?}"), ran);
+            self.verify(&format!("tlc {level:?}"), ran);
         }
+    }
+
+    fn written(&self) -> (Folder, String) {
+        let folder = Folder::empty();
+        let file = format!("prog{}", if self.suffix.is_empty() { ".txt" } else { &self.suffix });
+        folder.write(&file, &self.source);
+        (folder, file)
+    }
+
+    fn verify(&self, engine: &str, ran: Ran) {
+        let (got, wanted) = ((&ran.stdout, ran.status), (&self.stdout, Some(self.status)));
+        assert_eq!(got, wanted, "{} through {engine}\n{}", self.name, ran.stderr);
     }
 }
 

@@ -7,12 +7,23 @@ pub mod case;
 use std::ffi::OsStr;
 use std::fs;
 use std::io::{Seek, Write};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 pub const TLC: &str = env!("CARGO_BIN_EXE_tlc");
 pub const TLI: &str = env!("CARGO_BIN_EXE_tli");
+
+/// The options for each linker that is sure to be there. Rust needs a `cc` too, except on Windows.
+pub const LINKERS: &[&str] =
+    if cfg!(windows) { &["--linker=builtin"] } else { &["--linker=builtin", "--linker=cc"] };
+
+/// `-g`, where the system has it.
+pub const DEBUG: &[&str] = if cfg!(target_os = "linux") { &["-g"] } else { &[] };
+
+/// The name that an executable gets on this system.
+pub fn exe(stem: &str) -> String {
+    format!("{stem}{}", std::env::consts::EXE_SUFFIX)
+}
 
 /// A path from the root of the project.
 pub fn in_project(path: &str) -> PathBuf {
@@ -99,7 +110,10 @@ impl Folder {
 
     /// Writes a shell script. Another process does it, since a file that one thread has open for
     /// writing while another forks cannot be run for a while.
+    #[cfg(unix)]
     pub fn write_script(&self, name: &str, body: &str) {
+        use std::os::unix::fs::PermissionsExt;
+
         let mut writer = self.command("tee");
         Ran::with_input(writer.arg(name), format!("#!/bin/sh\n{body}\n")).expect(0);
         fs::set_permissions(self.path(name), fs::Permissions::from_mode(0o755)).unwrap();

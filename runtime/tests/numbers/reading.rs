@@ -130,7 +130,7 @@ fn the_source_is_not_asked_once_a_word_is_complete() {
 
     impl Source for OneLine {
         fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Errno> {
-            if self.0.is_empty() { Err(Errno(libc::EIO)) } else { self.0.read(buffer) }
+            if self.0.is_empty() { Err(Errno(5)) } else { self.0.read(buffer) }
         }
     }
 
@@ -138,5 +138,6 @@ fn the_source_is_not_asked_once_a_word_is_complete() {
     let mut reader = Reader::new(OneLine(b"5\n"), &mut buffer);
     assert_eq!(reader.read_number(), Ok(5.0_f32));
     let failure = reader.read_number::<f32>().unwrap_err();
-    assert_eq!(failure.to_string(), "cannot read standard input: Input/output error");
+    let cause = if cfg!(windows) { "Permission denied" } else { "Input/output error" };
+    assert_eq!(failure.to_string(), format!("cannot read standard input: {cause}"));
 }

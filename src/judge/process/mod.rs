@@ -4,6 +4,7 @@
 //! `spawn`), `Process` (`read`, `has_exited`, `interrupt`, `end`), `guard`, `private_folder`,
 //! `is_shortage` and `signal_name`.
 
+#[cfg_attr(windows, path = "windows.rs")]
 #[cfg_attr(not(windows), path = "unix.rs")]
 mod os;
 

@@ -36,6 +36,7 @@ impl fmt::Display for Errno {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self.code() {
             ERROR_ACCESS_DENIED => "Permission denied",
+            ERROR_DIRECTORY_NOT_SUPPORTED => "Is a directory",
             ERROR_DISK_FULL | ERROR_HANDLE_DISK_FULL => "No space left on device",
             ERROR_FILE_NOT_FOUND | ERROR_PATH_NOT_FOUND => "No such file or directory",
             ERROR_FILENAME_EXCED_RANGE => "File name too long",

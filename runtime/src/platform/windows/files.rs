@@ -56,5 +56,13 @@ pub(super) fn open_as(
         Errno::check(MultiByteToWideChar(CP_UTF8, 0, path, -1, rest.as_mut_ptr(), room))?;
         CreateFileW(wide.as_ptr(), access, sharing, null(), creation, 0, null_mut())
     };
-    if file == INVALID_HANDLE_VALUE { Err(Errno::last()) } else { Ok(File(file)) }
+    if file != INVALID_HANDLE_VALUE {
+        return Ok(File(file));
+    }
+    let cause = Errno::last();
+    // SAFETY: the path ends in a zero.
+    let kind = unsafe { GetFileAttributesW(wide.as_ptr()) };
+    // For a folder, Windows only denies access.
+    let is_folder = kind != INVALID_FILE_ATTRIBUTES && kind & FILE_ATTRIBUTE_DIRECTORY != 0;
+    Err(if is_folder { Errno(ERROR_DIRECTORY_NOT_SUPPORTED as i32) } else { cause })
 }

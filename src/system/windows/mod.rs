@@ -1,22 +1,26 @@
 //! Windows.
 
+mod job;
+
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Write};
 use std::os::windows::fs::OpenOptionsExt;
-use std::os::windows::io::{AsHandle, AsRawHandle, FromRawHandle, IntoRawHandle, OwnedHandle};
+use std::os::windows::io::{AsHandle, AsRawHandle, IntoRawHandle};
 use std::path::{self, Path, PathBuf};
-use std::process::{self, Child, Command, ExitStatus};
+use std::process::{self, Command, ExitStatus};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::{mem, ptr};
+use std::time::Duration;
+use std::{mem, thread};
 
 use tlc_runtime::Signal;
-use windows_sys::Win32::Foundation::CloseHandle;
+use windows_sys::Win32::Foundation::*;
 use windows_sys::Win32::Storage::FileSystem::{
     BY_HANDLE_FILE_INFORMATION, FILE_TYPE_DISK, GetFileInformationByHandle, GetFileType,
 };
 use windows_sys::Win32::System::Console::{CTRL_CLOSE_EVENT, SetConsoleCtrlHandler};
-use windows_sys::Win32::System::JobObjects::*;
+
+pub(crate) use job::Job;
 
 /// The runtime's stand-ins for what Unix has.
 const INTERRUPT: Signal = 2;
@@ -30,7 +34,7 @@ pub(super) fn note_signals(is_on: bool) {
         // Once this returns from the closing of the console, Windows ends the process.
         if event >= CTRL_CLOSE_EVENT {
             loop {
-                std::thread::park();
+                thread::park();
             }
         }
         1
@@ -55,6 +59,50 @@ pub(crate) fn print(bytes: &[u8]) -> io::Result<()> {
 
 pub(super) fn create_new(path: &Path, _is_executable: bool) -> io::Result<File> {
     File::create_new(path)
+}
+
+/// A virus scanner or another build holds a file for a moment, and a program for as long as it runs.
+pub(super) fn rename(mut temporary: tempfile::TempPath, path: &Path) -> io::Result<()> {
+    for _ in 0..40 {
+        let Err(failure) = temporary.persist(path) else { return Ok(()) };
+        let is_writable = path.metadata().is_ok_and(|it| !it.permissions().readonly());
+        match code(&failure.error) {
+            Some(ERROR_SHARING_VIOLATION) => {}
+            Some(ERROR_ACCESS_DENIED) if is_writable => {}
+            _ => return Err(failure.error),
+        }
+        temporary = failure.path;
+        thread::sleep(Duration::from_millis(25));
+    }
+    Err(io::Error::other("it is locked; if it is still running, end it first"))
+}
+
+fn code(cause: &io::Error) -> Option<WIN32_ERROR> {
+    cause.raw_os_error().map(i32::cast_unsigned)
+}
+
+/// The cause in words, without the system's number for it. Common ones read as on other systems.
+pub(crate) fn describe(cause: &io::Error) -> String {
+    let text = cause.to_string();
+    let words = match code(cause) {
+        None => &text,
+        Some(ERROR_FILE_NOT_FOUND | ERROR_PATH_NOT_FOUND) => "no such file or directory",
+        Some(ERROR_ACCESS_DENIED) => "permission denied",
+        Some(ERROR_DIRECTORY) => "not a directory",
+        Some(ERROR_DISK_FULL | ERROR_HANDLE_DISK_FULL) => "no space left on device",
+        Some(ERROR_BAD_EXE_FORMAT | ERROR_EXE_MACHINE_TYPE_MISMATCH) => {
+            "it is no Windows executable"
+        }
+        Some(ERROR_SYSTEM_INTEGRITY_POLICY_VIOLATION | ERROR_ACCESS_DISABLED_BY_POLICY) => {
+            "Smart App Control, or another policy of this computer, blocks executables that it \
+             does not know; `tli` runs a program without one"
+        }
+        Some(_) => {
+            let words = text.split(" (os error").next().unwrap_or_default();
+            return words.trim_end_matches('.').to_lowercase();
+        }
+    };
+    words.into()
 }
 
 /// The user's temporary folder is private already.
@@ -101,6 +149,12 @@ pub(crate) fn named_descriptor(path: &Path) -> Option<io::Result<File>> {
 
 fn is_device(path: &Path) -> bool {
     path::absolute(path).is_ok_and(|path| path.as_os_str().as_encoded_bytes().starts_with(br"\\.\"))
+}
+
+/// A relative path gets slashes, which Windows takes too, so that a report is the same everywhere.
+pub(crate) fn spelling_of(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    if path.is_relative() { text.replace('\\', "/") } else { text.into() }
 }
 
 /// A name without a suffix gets `.exe`, without which it would not run.
@@ -158,37 +212,14 @@ pub(crate) fn run_as_child<T>(
     _name: &Path,
     home: T,
 ) -> io::Result<ExitStatus> {
-    let mut child = command.spawn()?;
-    let _job = Job::of(&child);
+    let (mut child, job) = Job::start(command, 0)?;
     let status = child.wait();
-    drop((child, home));
+    drop((child, job, home));
     status
 }
 
 pub(crate) fn exit_like(status: ExitStatus) -> ! {
     process::exit(status.code().unwrap_or(1))
-}
-
-/// A process and all that it goes on to start. They end when this is dropped, or tlc is killed.
-pub(crate) struct Job(OwnedHandle);
-
-impl Job {
-    pub fn of(child: &Child) -> io::Result<Self> {
-        // SAFETY: the new handle belongs to nothing else, and zeros are valid limits.
-        unsafe {
-            let handle = CreateJobObjectW(ptr::null(), ptr::null());
-            checked((!handle.is_null()).into())?;
-            let job = Self(OwnedHandle::from_raw_handle(handle));
-            let mut limits: JOBOBJECT_EXTENDED_LIMIT_INFORMATION = mem::zeroed();
-            // A crash must not wait for someone to close a dialogue box.
-            limits.BasicLimitInformation.LimitFlags =
-                JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE | JOB_OBJECT_LIMIT_DIE_ON_UNHANDLED_EXCEPTION;
-            let (kind, size) = (JobObjectExtendedLimitInformation, size_of_val(&limits) as u32);
-            checked(SetInformationJobObject(handle, kind, (&raw const limits).cast(), size))?;
-            checked(AssignProcessToJobObject(job.0.as_raw_handle(), child.as_raw_handle()))?;
-            Ok(job)
-        }
-    }
 }
 
 fn checked(result: i32) -> io::Result<()> {
@@ -198,6 +229,12 @@ fn checked(result: i32) -> io::Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_blocked_executable_is_explained() {
+        let words = describe(&io::Error::from_raw_os_error(4551));
+        assert!(words.starts_with("Smart App Control") && words.contains("`tli`"), "{words}");
+    }
 
     #[test]
     fn words_keep_their_backslashes() {
