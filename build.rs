@@ -20,7 +20,9 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 const TEMPLATES: &[(&str, &str)] = &[
     ("haskell", "governor, processor, tl, haskell"),
     ("python", "governor, processor, tl, python"),
-    ("komainski", "governor, processor, komainski"),
+    ("haskell_cores", "governor, processor, cores, tl, haskell"),
+    ("python_cores", "governor, processor, cores, tl, python"),
+    ("komainski", "governor, processor, cores, komainski"),
     ("machine", "governor, processor, machine"),
 ];
 

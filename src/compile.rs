@@ -4,8 +4,8 @@ use crate::analysis::loops::Loops;
 use crate::codegen::{self, Backend, DebugSource, Kind};
 use crate::ir::{self, Listing, verify};
 use crate::opt::{self, Remark};
-use crate::split;
 use crate::target::{Cpu, Platform, Target};
+use crate::{parallel, split};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
@@ -15,6 +15,8 @@ pub(crate) struct Options {
     pub optimise: bool,
     pub platform: Platform,
     pub cpu: Cpu,
+    /// `None` for as many as the machine has cores.
+    pub most_threads: Option<u32>,
     /// The file that DWARF should name; `None` for no debug information.
     pub debug: Option<DebugSource>,
     /// Also make [`Compiled::listings`].
@@ -61,7 +63,9 @@ pub(crate) fn compile_adjusting(
     verify::debug_check(&main, "lowering");
     let target = Target::new(options.platform, options.cpu);
     let backend = Backend::new(target, options.optimise)?;
-    // A debugger is easier to use on one edition.
+    // A debugger is easier to use on one thread, and on one edition.
+    let most_threads =
+        if options.debug.is_some() { 1 } else { options.most_threads.unwrap_or(u32::MAX) };
     let modern = target.modern().filter(|_| options.optimise && options.debug.is_none());
     let modern = modern.map(|target| Backend::new(target, true)).transpose()?;
     let (mut watched, started) = (Vec::new(), Instant::now());
@@ -75,10 +79,10 @@ pub(crate) fn compile_adjusting(
     // Optimising and all, summed over the cores.
     let seconds = Mutex::new([started.elapsed().as_secs_f64(); 2]);
     let (count, done) = (pieces.len(), AtomicUsize::new(0));
-    let results = on_all_cores(pieces, |mut piece| {
+    let results = parallel::map(pieces, None, |mut piece| {
         let started = Instant::now();
         let remarks = if options.optimise {
-            opt::optimise(&mut piece, target.costs(), count > 1)
+            opt::optimise(&mut piece, target.costs(), count > 1, most_threads)
         } else {
             Vec::new()
         };
@@ -91,12 +95,7 @@ pub(crate) fn compile_adjusting(
         }
         adjust(&mut piece);
         let kind = if count > 1 { Kind::Piece } else { Kind::Program };
-        let translate = |backend: &Backend| backend.compile(&piece, kind, options.listings);
-        let code = if count > 1 {
-            backends.into_iter().map(translate).collect()
-        } else {
-            on_all_cores(backends, translate)
-        };
+        let code = codegen::translate_all(&piece, kind, &backends, options.listings);
         if let Ok(mut sums) = seconds.lock() {
             *sums = [sums[0] + optimising, sums[1] + started.elapsed().as_secs_f64()];
         }
@@ -106,7 +105,7 @@ pub(crate) fn compile_adjusting(
 
     let (mut codes, mut remarks, mut listings) = (Vec::new(), Vec::new(), Listings::default());
     for (number, (code, piece_remarks, piece)) in results.into_iter().enumerate() {
-        let mut editions = code.into_iter().collect::<Result<Vec<_>, _>>()?;
+        let mut editions = code?;
         let has_two = editions.len() > 1;
         if let Some((piece, code)) = piece.zip(editions.last_mut()) {
             let note =
@@ -139,29 +138,4 @@ fn gains_from_modern(function: &ir::Function, is_piece: bool) -> bool {
         in_loops.flat_map(|&block| function[block].writes()).any(|var| function.ty(var).is_float())
     };
     !function.kernels.is_empty() || (!is_piece && has_float_loop())
-}
-
-/// Maps `jobs` in parallel. The results keep their order, so the output is always the same.
-fn on_all_cores<T: Send, R: Send>(jobs: Vec<T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
-    if jobs.len() == 1 {
-        return jobs.into_iter().map(work).collect();
-    }
-    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(jobs.len());
-    let queue = Mutex::new(jobs.into_iter().enumerate());
-    let take = || queue.lock().ok()?.next();
-    let drain = || -> Vec<_> { std::iter::from_fn(take).map(|(i, job)| (i, work(job))).collect() };
-    let mut results = std::thread::scope(|scope| {
-        // A size of its own keeps `RUST_MIN_STACK` from having a say.
-        let thread = || std::thread::Builder::new().stack_size(8 << 20);
-        // If the system refuses a thread, the others do its share.
-        let spawn = |_| thread().spawn_scoped(scope, drain).ok();
-        let helpers: Vec<_> = (1..threads).filter_map(spawn).collect();
-        let mut results = drain();
-        for helper in helpers {
-            results.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        }
-        results
-    });
-    results.sort_by_key(|(place, _)| *place);
-    results.into_iter().map(|(_, result)| result).collect()
 }

@@ -11,8 +11,8 @@
 //!   | opt::prepare            what takes linear time, on the whole
 //!   | split::into_pieces      a small program stays one piece
 //! ir::Function, each on a core of its own
-//!   | opt::optimise           the passes, in the order of `opt::PASSES`
-//!   | Backend::compile        through Cranelift
+//!   | opt::optimise           the passes, in the order of the tables in `opt`
+//!   | codegen::translate_all  through Cranelift, an edition for each kind of processor
 //! codegen::Code ------------> explore, for listings and the HTML page
 //!   | codegen::write_object
 //! an object file
@@ -35,6 +35,7 @@ mod judge;
 mod lang;
 mod link;
 mod opt;
+mod parallel;
 mod source;
 mod split;
 mod system;

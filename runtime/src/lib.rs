@@ -13,6 +13,7 @@ extern crate alloc;
 
 pub mod calls;
 mod console;
+pub mod cores;
 pub mod governor;
 mod input;
 pub mod komainski;

@@ -1,6 +1,6 @@
 //! The functions that compiled TL programs call.
 //!
-//! All are called on the process's only thread. Text is a pointer and a length; it is UTF-8, and
+//! All are called on the main thread. Text is a pointer and a length; it is UTF-8, and
 //! [`PADDING`] readable bytes follow it.
 
 use core::{ptr, slice};

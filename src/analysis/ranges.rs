@@ -49,7 +49,11 @@ impl Ranges {
         all.at_start[0] = Some(Facts { ranges, order: None });
         let (mut cursor, mut pending) = (Cursor::new(function), BTreeSet::from([0]));
         let (mut changes, mut visits) = (vec![0; function.blocks.len()], 0);
-        while let Some(position) = pending.pop_first() {
+        // In sweeps, so that the levels of a nest settle together and not one for each other's.
+        let mut last = 0;
+        while let Some(&position) = pending.range(last..).next().or(pending.first()) {
+            pending.remove(&position);
+            last = position + 1;
             visits += 1;
             if visits > MOST_VISITS * cfg.order.len() {
                 all.at_start.fill(Some(Facts { ranges: Vec::new(), order: None }));

@@ -69,6 +69,21 @@ impl Round {
         keep_sums: bool,
     ) -> Option<Self> {
         let mut round = Self::whole(function, summary).without(function, summary, is_rare)?;
+        // Nothing suggests that a test which no round changes will keep rounds from their work.
+        let skips_work = |&block: &BlockId| {
+            let is_work = |to: &BlockId| {
+                summary.contains(*to)
+                    && !round.blocks.contains(to)
+                    && function[*to].is_pure()
+                    && !function[*to].role.is_rare()
+            };
+            let exit = &function[block].exit;
+            exit.read().is_some_and(|test| summary.is_invariant(test))
+                && exit.targets().iter().any(is_work)
+        };
+        if round.blocks.iter().any(skips_work) {
+            return None;
+        }
         for may_be_step in [false, true] {
             for var in summary.carried() {
                 let is_step = |&point: &Point| round.step_at(function, var, point).is_some();

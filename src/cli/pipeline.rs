@@ -22,9 +22,13 @@ pub(super) struct Pipeline {
     #[arg(short = 'O', hide_possible_values = true)]
     #[arg(value_parser = ["0", "1", "2", "3", "s", "z", "g", "fast"])]
     level: Option<String>,
-    /// The oldest processor to run on; also -march=CPU [default: x86-64 for a file, native for a run]
+    /// The oldest processor to run on; also -march=CPU [default: any for a file, which picks its
+    /// code at the start; native for a run]
     #[arg(long, value_enum)]
     cpu: Option<Cpu>,
+    /// The most threads that the program may use; 1 means no extra one [default: one a core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    threads: Option<u32>,
     /// Link through this C compiler, such as `cc`, against libc; `builtin` needs none
     #[arg(long, value_name = "CC", value_hint = ValueHint::CommandName)]
     linker: Option<OsString>,
@@ -34,13 +38,19 @@ impl Pipeline {
     pub fn options(&self, default_cpu: Cpu) -> compile::Options {
         let optimise = !matches!(self.level.as_deref(), Some("0" | "g"));
         let cpu = self.cpu.unwrap_or(default_cpu);
-        compile::Options { optimise, cpu, ..compile::Options::default() }
+        compile::Options {
+            optimise,
+            cpu,
+            most_threads: self.threads,
+            ..compile::Options::default()
+        }
     }
 
     /// The options that decide the code, as a command line has them.
     pub fn as_words(&self) -> Vec<String> {
         let cpu = self.cpu.iter().flat_map(|cpu| ["--cpu".into(), spelling_of(cpu)]);
-        cpu.chain(self.level.iter().map(|level| format!("-O{level}"))).collect()
+        let threads = self.threads.iter().map(|count| format!("--threads={count}"));
+        cpu.chain(threads).chain(self.level.iter().map(|level| format!("-O{level}"))).collect()
     }
 
     fn linker(&self) -> Linker {

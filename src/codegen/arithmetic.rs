@@ -27,6 +27,7 @@ impl Translator<'_> {
                 self.builder.ins().fcmp(cond, a, b)
             }
             Expr::Scratch(offset) => self.pointer(Place::new(Area::Scratch, offset)),
+            Expr::Kernel(number) => self.kernel_address(number),
             Expr::LaneNumbers(ty, first) => self.vector_constant(ty, |lane| {
                 Const::float(ty, (usize::from(first) + lane) as f64).bits
             }),

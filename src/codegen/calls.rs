@@ -35,11 +35,20 @@ impl Translator<'_> {
         }
     }
 
-    pub(super) fn run_kernel(&mut self, kernel: u32, record: u32) {
-        let record = self.pointer(Place::new(Area::Scratch, record));
+    fn kernel(&mut self, number: u32) -> clif::FuncRef {
         let signature = signature(self.backend, Kind::Kernel);
-        let kernel = self.symbols.function(&mut self.builder, Symbol::Kernel(kernel), signature);
+        self.symbols.function(&mut self.builder, Symbol::Kernel(number), signature)
+    }
+
+    pub(super) fn run_kernel(&mut self, number: u32, record: u32) {
+        let (record, kernel) =
+            (self.pointer(Place::new(Area::Scratch, record)), self.kernel(number));
         self.builder.ins().call(kernel, &[record]);
+    }
+
+    pub(super) fn kernel_address(&mut self, number: u32) -> clif::Value {
+        let kernel = self.kernel(number);
+        self.builder.ins().func_addr(types::I64, kernel)
     }
 }
 

@@ -5,6 +5,7 @@ mod arithmetic;
 mod backend;
 mod calls;
 mod dwarf;
+mod editions;
 mod integer;
 mod listing;
 mod object;
@@ -15,6 +16,7 @@ mod watch;
 mod x86_64;
 
 pub(crate) use backend::Backend;
+pub(crate) use editions::translate_all;
 pub(crate) use object::write_object;
 pub(crate) use registers::assign_homes;
 pub(crate) use translate::Kind;
@@ -50,7 +52,7 @@ impl Error {
 enum Symbol {
     Runtime(&'static str),
     Piece(u32),
-    /// Of the function that refers to it.
+    /// Of the edition that refers to it.
     Kernel(u32),
     /// Likewise: for any processor, or for a modern one.
     Edition(u32),
@@ -87,6 +89,7 @@ pub(crate) struct Code {
     offset_in_line: u32,
     frame_bytes: u32,
     scratch_bytes: u32,
+    /// Of an edition: every kernel that it leads to, by the number that its references use.
     kernels: Vec<Code>,
     pub clif: Listing,
     pub asm: Listing,
@@ -100,19 +103,11 @@ impl Code {
 }
 
 impl Backend {
-    pub fn compile(&self, source: &ir::Function, kind: Kind, list: bool) -> Result<Code, Error> {
+    /// Leaves out the function's kernels.
+    fn compile(&self, source: &ir::Function, kind: Kind, list: bool) -> Result<Code, Error> {
         let (function, symbols) = translate::translate(self, source, kind);
         let mut code = self.assemble(function, &symbols, list)?;
         [code.frame_bytes, code.scratch_bytes, _] = source.bytes;
-        for (number, kernel) in source.kernels.iter().enumerate() {
-            let mut kernel = self.compile(kernel, Kind::Kernel, list)?;
-            for (all, own) in [(&mut code.clif, &mut kernel.clif), (&mut code.asm, &mut kernel.asm)]
-            {
-                all.rows.extend(list.then(|| (0, format!("; kernel {number}"))));
-                all.rows.append(&mut own.rows);
-            }
-            code.kernels.push(kernel);
-        }
         Ok(code)
     }
 

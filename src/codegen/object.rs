@@ -18,6 +18,8 @@ const TRAP: u8 = 0xcc;
 /// A function of the object, and what its symbols mean.
 struct Named<'a> {
     name: String,
+    /// The name of its edition, or its own.
+    owner: String,
     code: &'a Code,
     piece: usize,
 }
@@ -43,17 +45,14 @@ pub(crate) fn write_object(
         };
         if let ([_, _], Some(code)) = (&editions[..], &chooser) {
             for (number, code) in (0..).zip(editions) {
-                list(
-                    &mut functions,
-                    Named { name: Symbol::Edition(number).within(&name), code, piece },
-                );
+                list(&mut functions, Symbol::Edition(number).within(&name), code, piece);
             }
-            functions.push(Named { name, code, piece });
+            list(&mut functions, name, code, piece);
         } else {
-            list(&mut functions, Named { name, code: &editions[0], piece });
+            list(&mut functions, name, &editions[0], piece);
         }
     }
-    functions.extend(starter.iter().map(|code| Named { name: PROGRAM.into(), code, piece: 0 }));
+    starter.iter().for_each(|code| list(&mut functions, PROGRAM.into(), code, 0));
     let (module, ids, frame) =
         define(backend, pieces, &functions, text).map_err(Error::from_back_end)?;
     let mut product = module.finish();
@@ -72,13 +71,12 @@ pub(crate) fn write_object(
 }
 
 /// Adds a function, and then its kernels.
-fn list<'a>(functions: &mut Vec<Named<'a>>, function: Named<'a>) {
-    let (owner, Named { code, piece, .. }) = (function.name.clone(), &function);
-    let (kernels, piece) = (&code.kernels, *piece);
-    functions.push(function);
-    for (number, code) in (0..).zip(kernels) {
-        list(functions, Named { name: Symbol::Kernel(number).within(&owner), code, piece });
-    }
+fn list<'a>(functions: &mut Vec<Named<'a>>, owner: String, code: &'a Code, piece: usize) {
+    let kernels = (0..)
+        .zip(&code.kernels)
+        .map(|(number, code)| (Symbol::Kernel(number).within(&owner), code));
+    let all = [(owner.clone(), code)].into_iter().chain(kernels);
+    functions.extend(all.map(|(name, code)| Named { name, owner: owner.clone(), code, piece }));
 }
 
 fn define(
@@ -119,7 +117,7 @@ fn define(
         let linkage = if name == PROGRAM { Linkage::Export } else { Linkage::Local };
         ids.push(module.declare_function(name, linkage, &signature)?);
     }
-    for (Named { name: own, code, piece }, &id) in functions.iter().zip(&ids) {
+    for (Named { owner, code, piece, .. }, &id) in functions.iter().zip(&ids) {
         let mut relocs = Vec::new();
         for reference in &code.references {
             let name = match reference.symbol {
@@ -128,7 +126,7 @@ fn define(
                 Symbol::Scratch => scratch_ids[*piece].into(),
                 // Importing a function that is declared already finds that one.
                 function => module
-                    .declare_function(&function.within(own), Linkage::Import, &signature)?
+                    .declare_function(&function.within(owner), Linkage::Import, &signature)?
                     .into(),
             };
             let offset = code.offset_in_line + reference.offset;

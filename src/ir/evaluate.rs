@@ -5,7 +5,8 @@ use super::{Area, BlockId, Callee, Exit, Expr, Function, Op, Operand, Place, Ty}
 
 /// What lies outside the function.
 pub(crate) trait Host {
-    /// `None` stops the run. The address of a text is its offset, and so is one in `scratch`.
+    /// `None` stops the run. The address of a text or in `scratch` is its offset, and that
+    /// of a kernel is its number.
     fn call(&mut self, callee: &Callee, args: &[u64], scratch: &mut [u8]) -> Option<[u64; 2]>;
 
     /// Whether to go on into `block`.
@@ -29,7 +30,7 @@ pub(crate) struct Evaluator<H> {
     /// How many more instructions may run.
     pub fuel: u64,
     frame: Vec<u8>,
-    scratch: Vec<u8>,
+    pub scratch: Vec<u8>,
 }
 
 /// One call of a function.
@@ -118,7 +119,7 @@ impl<H: Host> Evaluator<H> {
 
     fn value(&mut self, active: &mut Activation, expr: Expr) -> Result<Value, Stop> {
         Ok(match expr {
-            Expr::Text(offset) => [offset.into(); 4],
+            Expr::Text(offset) | Expr::Kernel(offset) => [offset.into(); 4],
             Expr::Scratch(offset) => [active.scratch_start as u64 + u64::from(offset); 4],
             Expr::Load(ty, place) => {
                 let mut value = [0; 4];

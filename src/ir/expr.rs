@@ -293,6 +293,8 @@ pub(crate) enum Expr {
     Text(u32),
     /// The address of this offset in the scratch area.
     Scratch(u32),
+    /// The address of one of the function's kernels.
+    Kernel(u32),
     /// A float vector that counts up from this number.
     LaneNumbers(Ty, u8),
     Load(Ty, Place),
@@ -303,7 +305,11 @@ pub(crate) enum Expr {
 impl Expr {
     pub fn operands(self) -> impl Iterator<Item = Operand> {
         let operands = match self {
-            Expr::Text(_) | Expr::Scratch(_) | Expr::LaneNumbers(..) | Expr::Entry => [None; 3],
+            Expr::Text(_)
+            | Expr::Scratch(_)
+            | Expr::Kernel(_)
+            | Expr::LaneNumbers(..)
+            | Expr::Entry => [None; 3],
             Expr::Copy(a) | Expr::Unary(_, a) | Expr::Load(_, Place { index: a, .. }) => {
                 [Some(a), None, None]
             }
@@ -322,7 +328,11 @@ impl Expr {
 
     pub fn map(self, mut change: impl FnMut(Operand) -> Operand) -> Expr {
         match self {
-            Expr::Text(_) | Expr::Scratch(_) | Expr::LaneNumbers(..) | Expr::Entry => self,
+            Expr::Text(_)
+            | Expr::Scratch(_)
+            | Expr::Kernel(_)
+            | Expr::LaneNumbers(..)
+            | Expr::Entry => self,
             Expr::Copy(a) => Expr::Copy(change(a)),
             Expr::Unary(op, a) => Expr::Unary(op, change(a)),
             Expr::Binary(op, a, b) => Expr::Binary(op, change(a), change(b)),
@@ -352,6 +362,7 @@ impl Expr {
             Expr::Unary(UnaryOp::Bits | UnaryOp::LaneBits, _)
             | Expr::Text(_)
             | Expr::Scratch(_)
+            | Expr::Kernel(_)
             | Expr::Entry => Ty::I64,
             Expr::Unary(UnaryOp::Splat, a) => type_of(a).vector(),
             Expr::Unary(UnaryOp::AnyLane | UnaryOp::LaneSum, a) => type_of(a).scalar(),

@@ -62,18 +62,18 @@ pub(crate) struct Watch {
     pub parts: Vec<(&'static str, Var)>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Function {
     pub vars: Vec<VarInfo>,
     /// The first block is the entry. Nothing jumps to it.
     pub blocks: Vec<Block>,
     /// How much of each [`Area`] is taken.
     pub bytes: [u32; 3],
-    /// The functions that [`Op::Run`] calls.
+    /// The functions that [`Op::Run`] or a worker calls.
     pub kernels: Vec<Function>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct VarInfo {
     pub ty: Ty,
     /// For listings only.
@@ -83,7 +83,7 @@ pub(crate) struct VarInfo {
     pub is_tag: bool,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Block {
     /// The line at which it starts, by which remarks name a loop. The optimiser fills it in.
     pub line: Line,
@@ -112,13 +112,13 @@ impl Role {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Inst {
     pub op: Op,
     pub line: Line,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Op {
     Assign(Var, Expr),
     Store(Place, Operand),
@@ -166,7 +166,7 @@ impl Place {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Call {
     pub callee: &'static Callee,
     pub args: Vec<Operand>,

@@ -114,6 +114,7 @@ impl Function {
             Expr::Select(test, a, b) => format!("{} ? {}", self.show(test), infix(a, ":", b)),
             Expr::Text(offset) => format!("text + {offset}"),
             Expr::Scratch(offset) => format!("scratch + {offset}"),
+            Expr::Kernel(number) => format!("kernel {number}"),
             Expr::LaneNumbers(_, first) => format!("lane + {first}"),
             Expr::Load(_, place) => self.show_place(place),
             Expr::Entry => "entry".into(),

@@ -78,7 +78,9 @@ impl Expr {
             Expr::LaneNumbers(ty, first) => {
                 result = [0, 1, 2, 3].map(|lane| Const::float(ty, f64::from(first + lane)).bits);
             }
-            Expr::Text(_) | Expr::Scratch(_) | Expr::Load(..) | Expr::Entry => return None,
+            Expr::Text(_) | Expr::Scratch(_) | Expr::Kernel(_) | Expr::Load(..) | Expr::Entry => {
+                return None;
+            }
         }
         Some(result)
     }

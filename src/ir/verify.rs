@@ -48,7 +48,7 @@ fn is_well_typed(function: &Function, op: &Op) -> bool {
 fn operands_fit(expr: Expr, ty: impl Fn(Operand) -> Ty) -> bool {
     use BinaryOp::*;
     match expr {
-        Expr::Copy(_) | Expr::Text(_) | Expr::Scratch(_) | Expr::Entry => true,
+        Expr::Copy(_) | Expr::Text(_) | Expr::Scratch(_) | Expr::Kernel(_) | Expr::Entry => true,
         Expr::LaneNumbers(ty, _) => ty == ty.vector(),
         Expr::SameNumber(a, b) => ty(a) == ty(b) && ty(a).is_float(),
         Expr::Load(_, place) => ty(place.index) == Ty::I64,

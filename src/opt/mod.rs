@@ -3,6 +3,7 @@
 //! Every pass leaves output, messages and exit status as they were, and an endless loop endless.
 //! The head of each file says why.
 
+mod cores;
 mod lanes;
 mod loops;
 mod plan;
@@ -16,6 +17,7 @@ pub(crate) use report::{Remark, tidy_remarks};
 use std::collections::BTreeSet;
 
 use crate::ir::{Expr, Function, Inst, Op, verify};
+use crate::parallel;
 use crate::target::Costs;
 use loops::{hoist, rotate, specialise, untangle};
 use report::Report;
@@ -27,11 +29,13 @@ struct Context<'a> {
     /// For running loops at compile time, in instructions.
     fuel: u64,
     costs: &'a Costs,
+    most_threads: u32,
 }
 
 type Pass = fn(&mut Function, &mut Context);
 
-const PASSES: &[(&str, Pass)] = &[
+/// These come before loops are shared among cores, so tasks have had them as part of the function.
+const EARLY_PASSES: &[(&str, Pass)] = &[
     ("simplify", simplify),
     ("thread", |function, context| thread::run(function, &mut context.report)),
     ("simplify", simplify),
@@ -42,6 +46,11 @@ const PASSES: &[(&str, Pass)] = &[
     ("simplify", simplify),
     ("remove repetition", remove_repetition),
     ("hoist", hoist),
+    ("cores", share_loops),
+];
+
+const LATE_PASSES: &[(&str, Pass)] = &[
+    ("simplify", simplify),
     ("remember", |function, context| plan::remember_invariant_loops(function, &mut context.report)),
     ("simplify", simplify),
     ("versions", |function, context| {
@@ -67,13 +76,31 @@ pub(crate) fn prepare(function: &mut Function) {
 }
 
 /// Optimises a small program, or one piece of a large one.
-pub(crate) fn optimise(function: &mut Function, costs: &Costs, is_piece: bool) -> Vec<Remark> {
+pub(crate) fn optimise(
+    function: &mut Function,
+    costs: &Costs,
+    is_piece: bool,
+    most_threads: u32,
+) -> Vec<Remark> {
     let mut context = Context::new(function, costs, is_piece);
-    for (name, pass) in PASSES {
-        pass(function, &mut context);
-        verify::debug_check(function, name);
-    }
+    context.most_threads = if is_piece { 1 } else { most_threads };
+    context.run(function, EARLY_PASSES);
+
+    // So far every kernel is a task. Stand-ins keep their numbers taken.
+    let mut tasks: Vec<_> = function.kernels.iter_mut().map(std::mem::take).collect();
+    let others = tasks.iter_mut().map(|task| (task, None));
+    let jobs = [(&mut *function, Some(&mut context))].into_iter().chain(others).collect();
+    parallel::map(jobs, None, |(function, context)| match context {
+        Some(context) => context.run(function, LATE_PASSES),
+        None => optimise_task(function, costs),
+    });
+    function.kernels.splice(..tasks.len(), tasks);
     context.report.remarks
+}
+
+fn optimise_task(task: &mut Function, costs: &Costs) {
+    Context::new(task, costs, false).run(task, LATE_PASSES);
+    cores::finish_task(task);
 }
 
 impl<'a> Context<'a> {
@@ -81,7 +108,20 @@ impl<'a> Context<'a> {
     fn new(function: &Function, costs: &'a Costs, is_piece: bool) -> Self {
         const ROOM_FOR_ANY: usize = 3000;
         let room = function.size() + if is_piece { 0 } else { ROOM_FOR_ANY };
-        Self { report: Report::new(room), fuel: 10 * room as u64, costs }
+        Self { report: Report::new(room), fuel: 10 * room as u64, costs, most_threads: 1 }
+    }
+
+    fn run(&mut self, function: &mut Function, passes: &[(&str, Pass)]) {
+        for (name, pass) in passes {
+            pass(function, self);
+            verify::debug_check(function, name);
+        }
+    }
+}
+
+fn share_loops(function: &mut Function, context: &mut Context) {
+    if context.most_threads > 1 {
+        plan::share_loops(function, &mut context.report, context.costs, context.most_threads);
     }
 }
 

@@ -3,6 +3,7 @@
 //! The forms compose, because each stage works on what the one before has left: lanes take closed
 //! forms with them, and the loops of a steady version or of a chain get forms of their own.
 
+use super::cores::{self, Shared};
 use super::lanes::{Lanes, Prospect, Region, Scope};
 use super::loops::closed_form::ClosedForm;
 use super::loops::steady::{self, Steady};
@@ -36,14 +37,14 @@ fn candidates<'a>(
     let is_usual =
         |natural: &&Loop| fits(natural, largest) && !function[natural.header].role.is_rare();
     let usual = facts.loops.all.iter().filter(is_usual);
-    let found: Vec<_> = usual
-        .filter(|it| !facts.loops.is_tangled(function, it))
-        .map(|it| Summary::new(function, facts, it))
-        .collect();
-    if !found.is_empty() {
-        facts.ranges(function);
-    }
-    found
+    let untangled = usual.filter(|it| !facts.loops.is_tangled(function, it));
+    untangled.map(|it| Summary::new(function, facts, it)).collect()
+}
+
+/// For a stage that changes the function between its looks at ranges.
+fn with_ranges<'a>(function: &Function, summaries: Vec<Summary<'a>>) -> Vec<Summary<'a>> {
+    summaries.first().iter().for_each(|first| _ = first.facts.ranges(function));
+    summaries
 }
 
 /// Does at compile time, or once, what does not change from run to run or from round to round.
@@ -51,7 +52,9 @@ pub(super) fn remove_repetition(function: &mut Function, report: &mut Report, fu
     let Some(facts) = gather_facts(function) else { return };
     // What is known of a nest no longer holds once one of its loops has changed.
     let mut changed: Vec<Summary> = Vec::new();
-    for summary in candidates(function, &facts, LARGEST_COPIED).into_iter().rev() {
+    for summary in
+        with_ranges(function, candidates(function, &facts, LARGEST_COPIED)).into_iter().rev()
+    {
         if changed.iter().any(|other| other.contains(summary.header)) {
             continue;
         }
@@ -67,6 +70,56 @@ pub(super) fn remove_repetition(function: &mut Function, report: &mut Report, fu
     }
 }
 
+/// Shares the outermost loops with independent rounds among cores.
+pub(super) fn share_loops(
+    function: &mut Function,
+    report: &mut Report,
+    costs: &Costs,
+    most_threads: u32,
+) {
+    // What a task and its replay add, as a multiple of the loop. The task's forms have their own room.
+    const GROWTH: usize = 3;
+    const MOST_SHARED: usize = 4;
+    let Some(facts) = gather_facts(function) else { return };
+    let mut all = candidates(function, &facts, LARGEST);
+    // Outer loops come first, and of those the ones that are likely to take longest.
+    all.sort_by_key(|it| std::cmp::Reverse(it.natural.height));
+    let mut chosen: Vec<(&Summary, Shared)> = Vec::new();
+    for summary in &all {
+        let mut around =
+            all.iter().filter(|it| it.header != summary.header && it.contains(summary.header));
+        if chosen.len() < MOST_SHARED
+            && !chosen.iter().any(|it| it.0.contains(summary.header))
+            && around.all(|outer| can_spare(function, outer, summary))
+            && ClosedForm::plan(function, summary, &Round::whole(function, summary)).is_err()
+            && report.check_room(GROWTH * summary.natural.size).is_ok()
+            && let Ok(shared) = Shared::plan(function, summary, costs)
+            && report.grow(GROWTH * summary.natural.size).is_ok()
+        {
+            chosen.push((summary, shared));
+        }
+    }
+    // Each task has asked for ranges already.
+    for (summary, shared) in chosen {
+        report.applied(summary.line, "cores: if it runs long, other cores do stretches of its rounds, and their results are taken in order");
+        shared.build(function, summary, most_threads);
+    }
+}
+
+/// Whether `outer` loses nothing if `inner` is cut into stretches. That costs a little at each
+/// entry, and no lanes can run it.
+fn can_spare(function: &Function, outer: &Summary, inner: &Summary) -> bool {
+    let is_slow = |&block: &BlockId| {
+        function[block].has_call() && outer.facts.loops.in_every_round(outer.natural, block)
+    };
+    let has_lanes = || {
+        fits(outer.natural, LARGEST_IN_LANES)
+            && Region::plan(function, outer, Scope::WholeRounds)
+                .is_ok_and(|it| it.covers_inner_loops())
+    };
+    (inner.natural.height > 0 || outer.blocks.iter().any(is_slow)) && !has_lanes()
+}
+
 pub(super) fn remember_invariant_loops(function: &mut Function, report: &mut Report) {
     let Some(facts) =
         gather_facts(function).filter(|it| it.loops.all.iter().any(|it| it.height > 0))
@@ -74,7 +127,7 @@ pub(super) fn remember_invariant_loops(function: &mut Function, report: &mut Rep
         return;
     };
     let mut changed: Vec<Summary> = Vec::new();
-    for summary in candidates(function, &facts, LARGEST).into_iter().rev() {
+    for summary in with_ranges(function, candidates(function, &facts, LARGEST)).into_iter().rev() {
         let is_covered = changed.iter().any(|other| other.contains(summary.header));
         if !is_covered && once::remember(function, &summary, report).is_some() {
             report.applied(
@@ -100,7 +153,13 @@ pub(super) fn make_versions(function: &mut Function, report: &mut Report, costs:
             .collect();
         for (form, summary) in forms.into_iter().rev() {
             versions.push(match form {
-                Form::Lanes(lanes) => lanes.build(function, &summary),
+                Form::Lanes(lanes) => {
+                    lanes
+                        .if_heavy()
+                        .into_iter()
+                        .for_each(|count| cores::fill_lanes(function, summary.line, count));
+                    lanes.build(function, &summary)
+                }
                 Form::HotPath(form) => form.alternate_with(function, &summary),
             });
         }
@@ -126,7 +185,7 @@ fn plan_nests<'a>(
     // By header: the best that the loops inside promise.
     let mut inside: FxHashMap<BlockId, Option<Prospect>> = FxHashMap::default();
     let mut plans: Vec<(Summary, Form<Region>)> = Vec::new();
-    for summary in candidates(function, facts, LARGEST) {
+    for summary in with_ranges(function, candidates(function, facts, LARGEST)) {
         let (mut best, whole) =
             (inside.get(&summary.header).copied().flatten(), Round::whole(function, &summary));
         if ClosedForm::plan(function, &summary, &whole).is_ok() {
@@ -262,7 +321,7 @@ fn make_steady_versions(
     free.retain(is_free);
     // An outer loop takes its inner ones with it if it has as much to gain by itself.
     let mut chosen: Vec<(Summary, usize)> = Vec::new();
-    for summary in free {
+    for summary in with_ranges(function, free) {
         let blocks = function.blocks.len();
         let Some(gain) = Steady::plan(function, &summary, &fractions).map(|steady| steady.gain())
         else {

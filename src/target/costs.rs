@@ -1,5 +1,7 @@
 //! What the optimiser may assume of a kind of processor. No figure here can change a result.
 
+use tlc_runtime::cores::LOG_BYTES;
+
 pub(crate) struct Costs {
     /// For floats and vectors alike.
     pub float_registers: usize,
@@ -10,6 +12,8 @@ pub(crate) struct Costs {
     /// In steps of inner loops, for one group of lanes. The least bounds what an endless round costs
     /// that the program never reaches; the most, how long output can wait.
     pub lane_fuel: [i64; 2],
+    /// How much of its log a stretch on another core may fill.
+    pub log_bytes: usize,
 }
 
 pub(super) const X86_64: Costs = Costs {
@@ -17,6 +21,7 @@ pub(super) const X86_64: Costs = Costs {
     integer_registers: 14,
     vector_bytes: 16,
     lane_fuel: [1 << 16, 1 << 22],
+    log_bytes: LOG_BYTES,
 };
 
 pub(super) const AARCH64: Costs = Costs {
@@ -24,4 +29,5 @@ pub(super) const AARCH64: Costs = Costs {
     integer_registers: 25,
     vector_bytes: 16,
     lane_fuel: [1 << 16, 1 << 22],
+    log_bytes: LOG_BYTES,
 };

@@ -10,3 +10,4 @@ mod signals;
 mod subject;
 #[path = "../support/mod.rs"]
 mod support;
+mod threads;

@@ -120,6 +120,17 @@ impl Running {
         wait_until("the program to block", || self.statistics()[0] == "S");
     }
 
+    /// The same, of each of its threads.
+    pub fn wait_until_all_asleep(&self) {
+        wait_until("every thread to block", || self.thread_states().iter().all(|&it| it == 'S'));
+    }
+
+    pub fn thread_states(&self) -> Vec<char> {
+        let threads = fs::read_dir(format!("/proc/{}/task", self.0.id())).unwrap();
+        let texts = threads.map(|it| fs::read_to_string(it.unwrap().path().join("stat")).unwrap());
+        texts.map(|text| text.rsplit_once(") ").unwrap().1.chars().next().unwrap()).collect()
+    }
+
     /// Waits until the child has used more time than anything but an endless loop could.
     pub fn wait_until_spinning(&self) {
         let user_ticks = || self.statistics()[11].parse::<u64>().unwrap();

@@ -82,6 +82,14 @@ calls! {
     governor in crate::governor {
         REVIEW: Other = review(governor: *mut crate::governor::Governor, left: i64) -> i64;
     }
+    cores in crate::cores {
+        FIRST_STRETCH: Other = first_stretch(
+            job: *mut crate::cores::Job, task: *const u8, least_rounds: u64, most_threads: usize,
+            bytes_a_round: usize, is_single: bool
+        ) -> u64;
+        NEXT_STRETCH: Other = next_stretch(job: *mut crate::cores::Job) -> u64;
+        LEAVE_LOOP: Other = leave_loop(job: *mut crate::cores::Job);
+    }
     processor in crate::processor {
         IS_MODERN: Pure = is_modern() -> bool;
     }

@@ -8,7 +8,7 @@ use core::ffi::CStr;
 pub use super::system::clock::nanoseconds;
 pub use super::system::pages::map as zeroed_pages;
 use super::system::threads as system;
-pub use system::{spawn, wait, wake_all};
+pub use system::{current_core, give_way, keep_off, lower_priority, spawn, wait, wake_all};
 
 /// Only the pages that a thread touches take any memory.
 pub const STACK_BYTES: usize = 1 << 18;
@@ -18,6 +18,14 @@ pub type Entry = extern "C" fn(argument: *mut u8) -> !;
 /// How many threads can run at once, under the limits that the process was given. At least one.
 pub fn usable_cores() -> usize {
     system::cores().max(1)
+}
+
+/// Moves this thread off a core, and then lets it go anywhere again.
+pub fn leave_core(core: u32) {
+    const NO_CORE: u32 = u32::MAX;
+    if current_core() == core {
+        [core, NO_CORE].into_iter().for_each(keep_off);
+    }
 }
 
 /// The value of a variable, if it is a whole number in decimal digits.

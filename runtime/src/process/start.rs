@@ -15,7 +15,7 @@ static ARGUMENTS: AtomicPtr<*const c_char> = AtomicPtr::new(ptr::null_mut());
 /// Call it once, with the process's null-terminated list of arguments.
 pub(crate) unsafe fn run(arguments: *const *const c_char) -> ! {
     ARGUMENTS.store(arguments.cast_mut(), Relaxed);
-    // SAFETY: an executable has one thread, and the compiler defines the function with this type.
+    // SAFETY: this is the main thread, and the compiler defines the function with this type.
     unsafe {
         let mut console = Console::start();
         tlrt_program();

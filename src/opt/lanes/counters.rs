@@ -9,7 +9,7 @@ use crate::analysis::bound::Bound;
 use crate::analysis::range::Floats;
 use crate::analysis::round::Step;
 use crate::ir::{BinaryOp, BlockId, Builder, Cond, Const, Expr, Operand, Ty, UnaryOp, Var};
-use crate::opt::loops::closed_form::is_multiple;
+use crate::opt::loops::guards::{is_multiple, require_no_minus_zero};
 use BinaryOp::{Add, And, Div, Max, Min, Mul, Sub};
 
 /// About how many rounds are left, the last one included.
@@ -91,12 +91,6 @@ pub(super) fn stride(
     let strides = builder.binary(Mul, room, reciprocal);
     builder.check((strides, Cond::Ge, number(2.0)), otherwise);
     (stride, Some(builder.unary(UnaryOp::Floor, strides)))
-}
-
-pub(super) fn require_no_minus_zero(builder: &mut Builder, value: Operand, otherwise: BlockId) {
-    let minus_zero = Const::float(builder.function.ty(value), -0.0).bits;
-    let bits = builder.unary(UnaryOp::Bits, value);
-    builder.check((bits, Cond::Ne, Operand::int(minus_zero as i64)), otherwise);
 }
 
 /// The least of some numbers of rounds. It is NaN if the last is.

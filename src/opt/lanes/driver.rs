@@ -3,6 +3,7 @@
 use super::counters::{fewest, require_within, rounds_left, stride};
 use super::kernel::Kernel;
 use super::record::{Record, Saved};
+use super::refill;
 use super::region::{End, Region};
 use crate::analysis::round::Carried;
 use crate::analysis::summary::Summary;
@@ -21,6 +22,9 @@ struct Driver<'a> {
     versions: Versions,
     /// Where the record lies in the scratch area.
     origin: u32,
+    /// The number of the kernel. If there is one that `refills`, it is the next.
+    first_kernel: u32,
+    refills: bool,
     /// The rounds of the window that are still to be replayed: a bit each, or else how many.
     pending: Var,
     /// What was left of the turn at the window's first round.
@@ -36,8 +40,9 @@ pub(super) fn build(
     region: &Region,
     kernel: Kernel,
 ) -> Versions {
-    let Kernel { function: kernel, record } = kernel;
-    function.kernels.push(kernel);
+    let Kernel { function: kernel, refilling, record } = kernel;
+    let (first_kernel, refills) = (function.kernels.len() as u32, refilling.is_some());
+    function.kernels.extend([kernel].into_iter().chain(refilling));
     let source: Vec<_> = summary.blocks.iter().map(|&block| function[block].clone()).collect();
     let versions = Versions::new(function, summary);
     let room = function.kernels[function.kernels.len() - 1].bytes[Area::Scratch as usize];
@@ -59,6 +64,8 @@ pub(super) fn build(
         record: &record,
         versions,
         origin,
+        first_kernel,
+        refills,
         pending,
         turn,
         moving: Vec::new(),
@@ -130,7 +137,7 @@ impl Driver<'_> {
             .iter()
             .for_each(|(bound, stride)| require_within(builder, bound, *stride, rounds, plain));
         let mut rounds = builder.unary(UnaryOp::Convert(Ty::I64), rounds);
-        let most = match region.skips_quiet_rounds() && region.ahead.is_none() {
+        let most = match region.skips_quiet_rounds() && region.ahead.is_none() && !self.refills {
             true => builder.binary(Max, self.turn, Operand::int(record.lanes.into())),
             false => Operand::int(record.window.into()),
         };
@@ -167,6 +174,22 @@ impl Driver<'_> {
         }
     }
 
+    fn call_kernel(&mut self) {
+        let (builder, record) = (&mut self.builder, self.origin);
+        let (usual, after) = (builder.new_block(), builder.new_block());
+        if self.refills {
+            let refills = refill::take_turn(builder);
+            builder.require(refills, usual);
+            builder.push(Op::Run { kernel: self.first_kernel + 1, record });
+            builder.jump(after);
+        } else {
+            builder.jump(usual);
+        }
+        builder.switch_to(usual);
+        builder.push(Op::Run { kernel: self.first_kernel, record });
+        builder.enter(after);
+    }
+
     /// Calls the kernel, and moves on to the first round of its window.
     fn run(&mut self) {
         let (region, record, ty) = (self.region, self.record, self.region.ty);
@@ -176,8 +199,7 @@ impl Driver<'_> {
             let fuel = self.builder.binary(Max, fuel, Operand::int(record.fuel_range[0]));
             self.store(record.fuel, fuel);
         }
-        let kernel = self.builder.function.kernels.len() as u32 - 1;
-        self.builder.push(Op::Run { kernel, record: self.origin });
+        self.call_kernel();
         let size = self.load(Ty::I64, record.size);
         if region.skips_quiet_rounds() {
             let skipped = self.load(Ty::I64, record.skipped);

@@ -8,7 +8,7 @@
 
 use crate::analysis::liveness::{Liveness, VarSet};
 use crate::analysis::loops::Loops;
-use crate::ir::{BlockId, Exit, Function, Op};
+use crate::ir::{BlockId, Exit, Expr, Function, Op, Ty, VarInfo};
 use std::collections::BTreeSet;
 
 /// A shorter loop costs less to run once for no lane than to test for.
@@ -73,6 +73,7 @@ impl Flow {
             for inst in &round[node.block].insts {
                 if let Op::Assign(var, expr) = inst.op
                     && (needed.contains(var)
+                        || matches!(expr, Expr::Load(..))
                         || expr.reads().any(|read| self.varying.contains(read)))
                 {
                     self.varying.insert(var);
@@ -99,6 +100,16 @@ impl Flow {
     /// The turn of the loop round the one whose turn this is.
     fn enclosing(&self, turn: usize) -> Option<usize> {
         self.nodes[self.nodes[turn].targets[0] - 1].turn
+    }
+
+    /// The variables of `round`, with each varying one a vector or its mask.
+    pub fn widened_vars(&self, round: &Function, vector: Ty) -> Vec<VarInfo> {
+        let mut vars = round.vars.clone();
+        for var in self.varying.iter() {
+            let ty = &mut vars[var.index()].ty;
+            *ty = if *ty == Ty::Bool { vector.truth() } else { vector };
+        }
+        vars
     }
 
     /// What the lanes that wait while `place` runs will read.

@@ -4,6 +4,7 @@ use super::flow::Flow;
 use super::masks::{self, Surroundings};
 use super::outline::{Outline, column};
 use super::record::Record;
+use super::refill::{self, Refill};
 use super::region::{End, Region};
 use super::sums::Tally;
 use super::widen;
@@ -15,8 +16,8 @@ use crate::ir::{
     Var,
 };
 use crate::opt::loops::flatten::Flattener;
-use crate::opt::loops::{hoist, with_preheaders};
-use crate::opt::scalar::{cleanup, simplify};
+use crate::opt::loops::with_preheaders;
+use crate::opt::scalar::cleanup;
 use crate::target::Costs;
 use BinaryOp::{Add, Mul, Or, ShiftLeft, Sub};
 
@@ -25,6 +26,8 @@ const LONGEST_WINDOW: u32 = 64;
 
 pub(super) struct Kernel {
     pub function: Function,
+    /// Another, for the same record, that refills its lanes.
+    pub refilling: Option<Function>,
     pub record: Record,
 }
 
@@ -52,28 +55,32 @@ pub(super) fn build(
         region.bound.as_ref().and_then(|it| it.most_rounds).is_some_and(|most| most <= lanes);
     let is_single = (is_scan && region.ahead.is_none())
         || is_short
-        || (region.is_heavy && region.is_search(summary));
+        || (region.is_heavy && region.is_search(source, summary));
     let window = if is_single { lanes } else { LONGEST_WINDOW / lanes * lanes };
 
-    let mut function = Function {
-        vars: outline.function.vars.clone(),
-        bytes: outline.function.bytes,
-        ..Function::default()
+    let record = lay_out(&mut outline, &flow, region, [lanes, window], costs);
+    let write = |outline: &Outline, flow: &Flow, refill: Option<&Refill>| {
+        let vars = flow.widened_vars(&outline.function, vector);
+        let mut function = Function { vars, bytes: outline.function.bytes, ..Function::default() };
+        let mill = refill.map(|refill| refill.mill(&mut function, &record, vectors));
+        function.kernels.extend(mill);
+        let mut builder = Builder::start(&mut function);
+        builder.line = summary.line;
+        Writer { builder, region, outline, flow, record: &record, refill }.write();
+        widen::finish(&mut function, vectors);
+        function
     };
-    for var in flow.varying.iter() {
-        let ty = &mut function.vars[var.index()].ty;
-        *ty = if *ty == Ty::Bool { vector.truth() } else { vector };
-    }
-    let record = lay_out(&mut function, &mut outline, &flow, region, [lanes, window], costs);
-    let mut builder = Builder::start(&mut function);
-    builder.line = summary.line;
-    Writer { builder, region, outline: &outline, flow: &flow, record: &record }.write();
+    let function = write(&outline, &flow, None);
 
-    simplify(&mut function);
-    hoist::run(&mut function, true);
-    cleanup::run(&mut function);
-    widen::run(&mut function, vectors as usize);
-    Kernel { function, record }
+    let may_refill = window > lanes && refill::may_pay(source, summary);
+    let refill = may_refill.then(|| Refill::split(&mut outline, &flow, region.ty, LONGEST_WINDOW));
+    let refilling = refill.flatten().map(|refill| {
+        let mut results = outline.results();
+        results.insert(refill.has_handed_in);
+        let loops = with_preheaders(&mut outline.function);
+        write(&outline, &Flow::new(&outline.function, loops, &inputs, &results), Some(&refill))
+    });
+    Kernel { function, refilling, record }
 }
 
 /// Turns the short branches on which lanes disagree into selections, which need no masks.
@@ -119,14 +126,13 @@ fn choose_width(round: &Function, flow: &Flow, region: &Region, costs: &Costs) -
 }
 
 fn lay_out(
-    function: &mut Function,
     outline: &mut Outline,
     flow: &Flow,
     region: &Region,
     [lanes, window]: [u32; 2],
     costs: &Costs,
 ) -> Record {
-    let ty = region.ty;
+    let (ty, function) = (region.ty, &mut outline.function);
     let [rounds, fuel, skipped, size, to_replay, hits] =
         [(); 6].map(|()| function.reserve(Area::Scratch, Ty::I64, 1));
     let is_fixed = |&var: &Var| !flow.varying.contains(var);
@@ -177,6 +183,7 @@ struct Writer<'a> {
     outline: &'a Outline,
     flow: &'a Flow,
     record: &'a Record,
+    refill: Option<&'a Refill>,
 }
 
 /// A variable's values in the next group, and what each group adds to them.
@@ -198,9 +205,7 @@ struct Progress {
 impl Writer<'_> {
     fn write(mut self) {
         let (region, record, vector) = (self.region, self.record, self.region.ty.vector());
-        for &(var, place) in &record.fixed {
-            self.builder.assign(var, Expr::Load(self.builder.function.ty(var), place));
-        }
+        record.load_fixed(&mut self.builder, self.flow);
         let ((counters, alternating), name) = (self.start_counters(), self.name());
         let builder = &mut self.builder;
         let is_skipping = region.skips_quiet_rounds();
@@ -213,7 +218,12 @@ impl Writer<'_> {
             (builder.new_block(), builder.new_block(), builder.cold_block());
         builder.enter(window);
         let size = builder.binary(BinaryOp::Min, left, Operand::int(record.window.into()));
-        let [begun, hits] = [(); 2].map(|()| builder.var_from(Operand::int(0)));
+        let moving: Vec<_> = counters.iter().map(|counter| counter.next).chain([wanted]).collect();
+        let starts: Vec<_> = moving.iter().map(|&var| builder.snapshot(var)).collect();
+        self.refill.iter().for_each(|refill| builder.set(refill.is_collecting, Const::bool(false)));
+        let pass = builder.new_block();
+        builder.enter(pass);
+        let [begun, hits, handed_in] = [(); 3].map(|()| builder.var_from(Operand::int(0)));
         let tallies: Vec<_> = sums().map(|(sum, _)| Tally::start(builder, sum)).collect();
 
         builder.enter(group);
@@ -249,9 +259,19 @@ impl Writer<'_> {
         let progress = Progress { left, begun, hits };
         if record.window > record.lanes {
             self.gather_hits(&progress);
+            self.refill.iter().for_each(|refill| {
+                gather(&mut self.builder, handed_in, refill.has_handed_in, begun)
+            });
             self.builder.update(begun, Add, Operand::int(record.lanes.into()));
             let has_more = self.builder.compare(Cond::Lt, begun, size);
             self.builder.leave_if(has_more, group);
+        }
+        if let Some(refill) = self.refill {
+            let done = self.builder.new_block();
+            refill.run_mill(&mut self.builder, handed_in, done, starved);
+            moving.iter().zip(starts).for_each(|(&var, start)| self.builder.set(var, start));
+            self.builder.jump(pass);
+            self.builder.switch_to(done);
         }
         if is_skipping {
             self.skip_if_quiet(&progress, &tallies, window);
@@ -330,9 +350,7 @@ impl Writer<'_> {
 
     fn gather_hits(&mut self, progress: &Progress) {
         if self.region.skips_quiet_rounds() && self.region.ends != [End::Quiet] {
-            let bits = self.builder.unary(UnaryOp::LaneBits, self.outline.is_hit);
-            let bits = self.builder.binary(ShiftLeft, bits, progress.begun);
-            self.builder.update(progress.hits, Or, bits);
+            gather(&mut self.builder, progress.hits, self.outline.is_hit, progress.begun);
         }
     }
 
@@ -409,4 +427,11 @@ impl Writer<'_> {
         builder.store(record.to_replay, to_replay);
         builder.store(record.hits, progress.hits);
     }
+}
+
+/// Sets the bits of `all` for a group's lanes in `mask`, where `begun` rounds came before it.
+fn gather(builder: &mut Builder, all: Var, mask: Var, begun: Var) {
+    let bits = builder.unary(UnaryOp::LaneBits, mask);
+    let bits = builder.binary(ShiftLeft, bits, begun);
+    builder.update(all, Or, bits);
 }

@@ -129,7 +129,9 @@ impl Masker<'_, '_> {
 
     fn for_all_lanes(&mut self, expr: Expr) -> Expr {
         let vector = self.around.vector;
-        if !expr.reads().any(|read| self.flow.varying.contains(read)) {
+        if let Expr::Load(_, column) = expr {
+            return Expr::Load(vector, column.plus(self.around.row));
+        } else if !expr.reads().any(|read| self.flow.varying.contains(read)) {
             let value = if let Expr::Copy(value) = expr { value } else { self.builder.value(expr) };
             return Expr::Copy(spread(self.builder, vector, value));
         }

@@ -16,6 +16,7 @@ mod kernel;
 mod masks;
 mod outline;
 mod record;
+mod refill;
 mod region;
 mod sums;
 mod widen;
@@ -41,7 +42,13 @@ impl Lanes {
     /// In instructions.
     pub fn size(&self) -> usize {
         const DRIVER: usize = 60;
-        self.kernel.function.size() + DRIVER
+        let refilling = self.kernel.refilling.iter().flat_map(|it| it.kernels.iter().chain([it]));
+        self.kernel.function.size() + refilling.map(Function::size).sum::<usize>() + DRIVER
+    }
+
+    /// How many there are, if they run inner loops.
+    pub fn if_heavy(&self) -> Option<u32> {
+        self.region.covers_inner_loops().then_some(self.kernel.record.lanes)
     }
 
     pub fn remark(&self) -> String {
@@ -54,7 +61,11 @@ impl Lanes {
             Some(_) => ", after the values that each needs from the one before",
             None => "",
         };
-        format!("lanes: {what}{chain}, and their results are taken in order")
+        let refills = match self.kernel.refilling.is_none() {
+            true => "",
+            false => "; where that is faster, a lane that is done early takes the next round",
+        };
+        format!("lanes: {what}{chain}, and their results are taken in order{refills}")
     }
 
     pub fn build(self, function: &mut Function, summary: &Summary) -> Versions {

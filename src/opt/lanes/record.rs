@@ -2,7 +2,8 @@
 //!
 //! A *column* holds one float for each round of a window.
 
-use crate::ir::{Place, Var};
+use super::flow::Flow;
+use crate::ir::{Builder, Expr, Place, Var};
 
 pub(super) struct Record {
     pub lanes: u32,
@@ -37,6 +38,15 @@ pub(super) struct Record {
     pub terms: Vec<Vec<Place>>,
     /// and for each end, the variables that the plain code needs there.
     pub saved: Vec<Vec<Saved>>,
+}
+
+impl Record {
+    /// In a function whose rounds have this `flow`.
+    pub fn load_fixed(&self, builder: &mut Builder, flow: &Flow) {
+        for &(var, place) in self.fixed.iter().filter(|it| !flow.varying.contains(it.0)) {
+            builder.assign(var, Expr::Load(builder.function.ty(var), place));
+        }
+    }
 }
 
 pub(super) struct Saved {

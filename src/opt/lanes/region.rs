@@ -6,7 +6,7 @@ use crate::analysis::bound::Bound;
 use crate::analysis::liveness::VarSet;
 use crate::analysis::round::{Carried, Round};
 use crate::analysis::summary::Summary;
-use crate::ir::{BinaryOp, BlockId, Const, Exit, Function, Op, Point, Ty, Var};
+use crate::ir::{BinaryOp, BlockId, Const, Exit, Function, Op, Point, Role, Ty, Var};
 use crate::opt::loops::closed_form::ClosedForm;
 use crate::opt::report::Refusal;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -306,14 +306,14 @@ impl Region {
     }
 
     /// Whether the rounds that are not quiet most likely end the loop or its window.
-    pub(super) fn is_search(&self, summary: &Summary) -> bool {
-        let leaves = |end: &End| matches!(end, End::Handoff((to, _)) if !summary.contains(*to));
+    pub(super) fn is_search(&self, function: &Function, summary: &Summary) -> bool {
+        let leaves = |end: &End| matches!(end, End::Handoff((to, _)) if !summary.contains(*to) && function[*to].role != Role::Cold);
         self.speculates || self.bound.is_none() || self.ends.iter().any(leaves)
     }
 
     pub fn prospect(&self, function: &Function, summary: &Summary) -> Prospect {
         let leaves = |(from, to): &(BlockId, BlockId)| {
-            function[*to].exit != Exit::Unreachable
+            function[*to].role != Role::Cold
                 && self.bound.as_ref().is_none_or(|it| it.test.0 != *from)
         };
         let is_short = self
@@ -322,7 +322,8 @@ impl Region {
             .and_then(|it| it.most_rounds)
             .is_some_and(|most| most <= FEW_ROUNDS);
         let is_light = !self.is_heavy && !self.leaves_out_a_loop;
-        if is_light && (is_short || (!self.skips_quiet_rounds() && self.closed_forms.is_empty())) {
+        let replays_all = !self.skips_quiet_rounds() && self.closed_forms.is_empty();
+        if is_light && (is_short || replays_all || self.ahead.is_some()) {
             Prospect::Poor
         } else if ((self.speculates || is_short) && !self.is_heavy)
             || summary.exits(function).iter().any(leaves)
@@ -374,7 +375,12 @@ impl Region {
             _ if prints => WORTH_PRINTING,
             _ => WORTH_REPLAYING,
         };
-        let is_all_replayed = self.leaves_out_a_loop && !self.has(End::Quiet);
+        let sifts = |&block: &BlockId| {
+            self.stop_in(block).is_none()
+                && function[block].exit.read().is_some_and(|test| !summary.is_invariant(test))
+        };
+        let is_all_replayed =
+            self.leaves_out_a_loop && !(self.has(End::Quiet) && self.blocks.iter().any(sifts));
         if self.size(function) < least || is_all_replayed || !self.points(function).any(is_work) {
             return Err(match prints {
                 true => "its rounds do little before they print or read",

@@ -6,14 +6,13 @@
 //! whatever the sum is, unless it ties. To see ties, each lane adds its terms to two sums that
 //! start one spacing apart. A tie rounds both to even, and they never are one apart again.
 
-use super::counters::require_no_minus_zero;
 use crate::analysis::range::Floats;
 use crate::analysis::round::{Round, Step};
 use crate::analysis::summary::Summary;
 use crate::ir::{
     BinaryOp, BlockId, Builder, Cond, Const, Function, Operand, Point, Ty, UnaryOp, Var,
 };
-use crate::opt::loops::closed_form::is_multiple;
+use crate::opt::loops::guards::{is_multiple, require_no_minus_zero};
 use BinaryOp::{Add, Div, Max, Min, Mul, Sub};
 
 /// Whole terms up to this make a count, which seldom outgrows the exact range.

@@ -5,6 +5,8 @@
 
 use crate::analysis::liveness::VarSet;
 use crate::ir::{BinaryOp, Builder, Expr, Function, Inst, Op, Operand, Place, Ty, UnaryOp, Var};
+use crate::opt::loops::hoist;
+use crate::opt::scalar::{cleanup, simplify};
 use rustc_hash::FxHashMap;
 
 struct Widener<'a> {
@@ -16,7 +18,13 @@ struct Widener<'a> {
     pending: Vec<Inst>,
 }
 
-pub(super) fn run(function: &mut Function, count: usize) {
+/// Tidies a kernel, and then gives it this many vectors for each.
+pub(super) fn finish(function: &mut Function, vectors: u32) {
+    simplify(function);
+    hoist::run(function, true);
+    cleanup::run(function);
+
+    let count = vectors as usize;
     let differing = differing(function);
     let copies = |var| (var, (0..count).map(|_| function.var_like(var)).collect());
     let parts = differing.iter().map(copies).collect();

@@ -10,6 +10,7 @@
 //! f64). Rounding never brings a result under that limit, so it is enough to test the result.
 
 use super::copy_blocks;
+use super::guards::is_multiple;
 use super::track::{Conditions, Test, Track, difference, find_conditions};
 use super::version::Versions;
 use crate::analysis::range::Range;
@@ -424,14 +425,6 @@ fn whole_rounds(
     let rounds = builder.binary(BinaryOp::UnsignedQuotient, gap, divisor);
     let meets = builder.compare(Cond::Gt, closing, zero);
     builder.select(meets, rounds, Operand::int(-1))
-}
-
-/// True of an infinity too. `unit` is at most 1.
-pub(in crate::opt) fn is_multiple(builder: &mut Builder, value: Operand, unit: f64) -> Operand {
-    let units =
-        builder.binary(Mul, value, Operand::float(builder.function.ty(value), unit.recip()));
-    let rounded = builder.unary(UnaryOp::Floor, units);
-    builder.compare(Cond::Ge, rounded, units)
 }
 
 /// The largest power of two, up to 1, that divides a constant step, unless it is too fine to be of

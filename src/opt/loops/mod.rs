@@ -3,6 +3,7 @@
 pub(super) mod closed_form;
 pub(super) mod constant;
 pub(super) mod flatten;
+pub(super) mod guards;
 pub(super) mod hoist;
 mod integer;
 pub(super) mod once;

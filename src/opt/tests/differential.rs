@@ -4,10 +4,12 @@
 use super::evaluated::{Notes, Seen, Turns, evaluate};
 use super::executed::execute;
 use super::generate::Generator;
+use super::passes;
+use super::workers::{REPLAY_MARK, force_threads};
 use crate::compile::{Options, compile_adjusting};
 use crate::ir::{self, Function, verify};
 use crate::lang::{Dialect, Outcome};
-use crate::opt::{Context, PASSES, prepare};
+use crate::opt::{Context, EARLY_PASSES, optimise_task, prepare};
 use crate::target::{Costs, Cpu, Platform, Target};
 use crate::testing::{interpret, lower};
 use std::collections::BTreeMap;
@@ -19,10 +21,12 @@ const FUEL: u64 = 60_000;
 
 /// Every form's note, and the ways in which forms give up.
 const VERSIONS: &[&str] = &[
+    "branch replayed",
     "closed form",
     "closed form in lanes",
     "closed form of the hot path",
     "count in lanes",
+    "event replayed",
     "hot path in lanes",
     "inner loops in lanes",
     "integers",
@@ -30,10 +34,13 @@ const VERSIONS: &[&str] = &[
     "lanes",
     "lanes after a chain",
     "lanes out of fuel",
+    "lanes refilled",
     "leading tests in lanes",
     "round started again",
     "selections",
+    "stretch replayed",
     "sum in lanes",
+    "task gave up",
 ];
 
 /// How the remark starts of each pass that leaves no note.
@@ -62,7 +69,7 @@ fn generated_nests_evaluate_as_in_the_interpreter() {
 #[test]
 fn generated_nests_run_as_in_the_interpreter() {
     let tally = on_all_cores(seeds("EXECUTABLES", 600), Case::check_as_executable);
-    let mut expected = [VERSIONS, &["endless"]].concat();
+    let mut expected = [VERSIONS, &["endless", "stretch from a thread"]].concat();
     // With real fuel that takes longer than the evaluator is given.
     expected.retain(|&version| version != "lanes out of fuel");
     require_all(&tally, &expected);
@@ -151,6 +158,10 @@ impl Case {
         all[self.seed as usize % all.len()]
     }
 
+    fn threads(&self) -> u32 {
+        [1, 2, 3, 16][self.seed as usize % 4]
+    }
+
     /// Runs `function` until it ends, or has printed what an endless program must.
     fn evaluate(&self, function: &Function, notes: &mut Notes) -> Seen {
         let mut fuel = if self.expected.status.is_some() { 1000 * FUEL } else { FUEL };
@@ -195,16 +206,21 @@ impl Case {
             (self.program.main.clone(), Target::new(Platform::HOST, Cpu::Any).costs());
         let costs = Costs {
             lane_fuel: [30, 500],
+            log_bytes: 2000,
             float_registers: [4, 16, 32][self.seed as usize / 7 % 3],
             ..*host
         };
         prepare(&mut function);
-        let mut context = Context::new(&function, &costs, false);
-        for (name, pass) in &PASSES[..count.min(PASSES.len())] {
+        let mut context =
+            Context { most_threads: self.threads(), ..Context::new(&function, &costs, false) };
+        for (name, pass) in &passes()[..count.min(passes().len())] {
             pass(&mut function, &mut context);
+            if *name == "cores" && count > EARLY_PASSES.len() {
+                function.kernels.iter_mut().for_each(|task| optimise_task(task, &costs));
+            }
             verify::debug_check(&function, name);
         }
-        if count > PASSES.len() {
+        if count > passes().len() {
             crate::codegen::assign_homes(&mut function, &costs);
         }
         let remarks = &context.report.remarks;
@@ -220,8 +236,8 @@ impl Case {
         let mut notes = Notes::from_iter(self.expected.status.is_none().then_some("endless"));
         let mut after =
             |count: usize| self.evaluate(&self.optimised(count, &mut notes), &mut notes);
-        if !self.accepts(&after(PASSES.len() + 1)) || self.seed.is_multiple_of(100) {
-            let names = PASSES.iter().map(|pass| pass.0);
+        if !self.accepts(&after(passes().len() + 1)) || self.seed.is_multiple_of(100) {
+            let names = passes().into_iter().map(|pass| pass.0);
             for (count, name) in ["preparing"].into_iter().chain(names).chain(["homes"]).enumerate()
             {
                 let seen = after(count);
@@ -241,15 +257,23 @@ impl Case {
         let cpu = cpus[self.seed as usize / 7 % cpus.len()];
         let notes =
             Mutex::new(Notes::from_iter(self.expected.status.is_none().then_some("endless")));
+        let (mut program, mark) = (self.program.clone(), self.program.text.len() as u32);
+        program.text.push(REPLAY_MARK as u8);
         let force = |function: &mut Function| {
             self.turns().force(function);
-            // With its turns forced, the executable takes the very path that the evaluator does.
+            // With its turns forced, the executable takes the paths that the evaluator does.
             evaluate(function, &self.program.text, &self.input, FUEL, &mut notes.lock().unwrap());
+            force_threads(function, mark);
         };
-        let options = Options { optimise: true, cpu, ..Options::default() };
-        let compiled =
-            compile_adjusting(self.program.clone(), &options, &|_, _| (), force).unwrap();
-        let seen = execute(&compiled.object, &self.input, &self.expected);
+        let options = Options {
+            optimise: true,
+            cpu,
+            most_threads: Some(self.threads()),
+            ..Options::default()
+        };
+        let compiled = compile_adjusting(program, &options, &|_, _| (), force).unwrap();
+        let seen =
+            execute(&compiled.object, &self.input, &self.expected, &mut notes.lock().unwrap());
         // What goes on printing for ever is compared as far as it is known.
         if !self.accepts(&seen) {
             self.fail(&format!("{cpu:?}"), &seen);
@@ -329,7 +353,10 @@ fn programs_cut_into_pieces_run_as_in_the_interpreter() {
             let fired =
                 |pass| compiled.remarks.iter().any(|r| r.applied && r.message.starts_with(pass));
             assert_eq!([fired("closed form"), fired("lanes")], [optimise; 2]);
-            assert!(execute(&compiled.object, &input, &expected) == expected, "seed {seed}");
+            assert!(
+                execute(&compiled.object, &input, &expected, &mut Notes::new()) == expected,
+                "seed {seed}"
+            );
         }
     }
 }

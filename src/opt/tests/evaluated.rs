@@ -1,7 +1,10 @@
 //! Runs a TL program's IR in the evaluator, with its versions forced.
 
+use super::workers::Workers;
 use crate::ir::evaluate::{Evaluator, Host, Stop};
-use crate::ir::{Area, BinaryOp, BlockId, Builder, Callee, Expr, Function, Op, Operand, Place, Ty};
+use crate::ir::{
+    Area, BinaryOp, Block, BlockId, Builder, Callee, Expr, Function, Op, Operand, Place, Ty,
+};
 use std::collections::BTreeSet;
 use tlc_runtime::{BUFFER_SIZE, Message, Number, Reader, calls};
 
@@ -30,10 +33,15 @@ pub(super) enum Turns {
 
 impl Turns {
     pub fn force(self, function: &mut Function) {
-        let state = function.reserve(Area::Scratch, Ty::I64, 1);
+        function.kernels.iter_mut().for_each(|kernel| self.force(kernel));
+        // The governor's own memory holds the random state.
+        let mut state = Place::new(Area::Scratch, 0);
         for block in function.block_ids() {
             let mut builder = Builder { function, block, line: 0 };
             for inst in std::mem::take(&mut builder.function[block].insts) {
+                if let Op::Assign(_, Expr::Scratch(offset)) = inst.op {
+                    state.offset = offset;
+                }
                 match inst.op {
                     Op::Call(call) if call.callee.symbol == calls::REVIEW.symbol => {
                         let turn = self.next(&mut builder, state);
@@ -71,6 +79,7 @@ struct Streams<'a> {
     reader: Reader<'a, &'a [u8]>,
     seen: Seen,
     notes: &'a mut Notes,
+    workers: Workers<'a>,
 }
 
 /// Runs for at most `fuel` instructions.
@@ -85,7 +94,11 @@ pub(super) fn evaluate(
     BUFFER.with_borrow_mut(|buffer| {
         let (reader, seen) =
             (Reader::new(input.as_bytes(), buffer), Seen { stdout: String::new(), status: None });
-        let mut evaluator = Evaluator::new(function, Streams { text, reader, seen, notes }, fuel);
+        let mut evaluator = Evaluator::new(
+            function,
+            Streams { text, reader, seen, notes, workers: Workers::new(function) },
+            fuel,
+        );
         let status = match evaluator.run(
             function,
             Function::ENTRY,
@@ -115,9 +128,14 @@ impl Streams<'_> {
 }
 
 impl Host for Streams<'_> {
-    fn call(&mut self, callee: &Callee, args: &[u64], _: &mut [u8]) -> Option<[u64; 2]> {
+    fn call(&mut self, callee: &Callee, args: &[u64], scratch: &mut [u8]) -> Option<[u64; 2]> {
         let (mut buffer, name) = ([0; 32], callee.symbol.trim_start_matches("tlrt_"));
         let printed = match name {
+            "first_stretch" => return Some([self.workers.first_stretch(args, scratch), 0]),
+            "next_stretch" => {
+                return Some([self.workers.next_stretch(args[0] as usize, scratch, self.notes), 0]);
+            }
+            "leave_loop" => String::new(),
             "input_f32" => return Some([self.read::<f32>(args[0])?.to_bits().into(), 0]),
             "input_f64" => return Some([self.read::<f64>(args[0])?.to_bits(), 0]),
             "print_text" => self.text(args).into(),
@@ -141,11 +159,15 @@ impl Host for Streams<'_> {
     }
 
     fn enter(&mut self, function: &Function, block: BlockId) -> bool {
-        for inst in &function[block].insts {
-            if let Op::Note(note) = inst.op {
-                self.notes.insert(note);
-            }
-        }
+        take_notes(&function[block], self.notes);
         true
+    }
+}
+
+pub(super) fn take_notes(block: &Block, notes: &mut Notes) {
+    for inst in &block.insts {
+        if let Op::Note(note) = inst.op {
+            notes.insert(note);
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Links an object and runs it.
 
-use super::evaluated::Seen;
+use super::evaluated::{Notes, Seen};
+use super::workers::REPLAY_MARK;
 use crate::link::{Linker, link};
 use crate::system::{self, Mode};
 use std::io::{ErrorKind, Read, Seek, Write};
@@ -11,14 +12,16 @@ use std::time::{Duration, Instant};
 const PATIENCE: Duration = Duration::from_secs(30);
 
 /// Runs until the end or, if `expected` has none, until as much has been printed.
-pub(super) fn execute(object: &[u8], input: &str, expected: &Seen) -> Seen {
+pub(super) fn execute(object: &[u8], input: &str, expected: &Seen, notes: &mut Notes) -> Seen {
     let folder = tempfile::tempdir().unwrap();
     let path = system::executable_named(&folder.path().join("program"));
     let bytes = link(object, &Linker::default(), false).unwrap();
     system::replace(&path, &bytes, Mode::Executable).unwrap();
     let mut wait = if expected.status.is_some() { PATIENCE } else { Duration::from_millis(4) };
     loop {
-        let seen = run_for(&path, input, wait);
+        let mut seen = run_for(&path, input, wait);
+        notes.extend(seen.stdout.contains(REPLAY_MARK).then_some("stretch from a thread"));
+        seen.stdout.retain(|it| it != REPLAY_MARK);
         if seen.status.is_some() || seen.stdout.len() >= expected.stdout.len() || wait >= PATIENCE {
             return seen;
         }

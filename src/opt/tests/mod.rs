@@ -5,3 +5,10 @@ mod evaluated;
 mod executed;
 mod generate;
 mod snapshots;
+mod workers;
+
+use super::{EARLY_PASSES, LATE_PASSES, Pass};
+
+fn passes() -> Vec<(&'static str, Pass)> {
+    [EARLY_PASSES, LATE_PASSES].concat()
+}

@@ -1,9 +1,10 @@
 //! The IR before and after each pass, on the smallest program that shows it.
 
+use super::passes;
 use crate::ir::Function;
 use crate::lang::{Dialect, LANGUAGES};
 use crate::opt::scalar::{cleanup, dead, propagate, settle, values, webs};
-use crate::opt::{Context, PASSES, prepare, scalar};
+use crate::opt::{Context, prepare, scalar};
 use crate::target::{Architecture, Cpu, Platform, Target};
 
 fn snapshot(
@@ -25,13 +26,13 @@ fn snapshot(
 
 /// Shows the pass called `pass`, after those that precede it, and tidied up.
 fn loop_pass(name: &str, pass: &str, source: &str) {
-    let place = PASSES.iter().position(|known| known.0 == pass).unwrap();
+    let place = passes().iter().position(|known| known.0 == pass).unwrap();
     let costs =
         Target { architecture: Architecture::X86_64, ..Target::new(Platform::HOST, Cpu::Any) }
             .costs();
     let run = |function: &mut Function, places: std::ops::Range<usize>| {
         let mut context = Context::new(function, costs, false);
-        PASSES[places].iter().for_each(|pass| pass.1(function, &mut context));
+        passes()[places].iter().for_each(|pass| pass.1(function, &mut context));
         scalar::simplify(function);
     };
     let before = |function: &mut Function| {

@@ -53,14 +53,39 @@ pub(super) fn take_name(path: &CStr) {
     }
 }
 
-/// Zero if the kernel will not say.
+type CoreSet = [u64; 128];
+
+/// Those of the main thread. None if the kernel will not say.
+fn allowed_cores() -> CoreSet {
+    let mut allowed = [0; _];
+    // SAFETY: the set is writable for that size.
+    let _ = unsafe {
+        raw::syscall(libc::SYS_getpid, []).and_then(|process| {
+            raw::syscall(libc::SYS_sched_getaffinity, [process, size_of::<CoreSet>(), &raw mut allowed as usize])
+        })
+    };
+    allowed
+}
+
 pub(crate) fn cores() -> usize {
-    let mut allowed = [0_u64; 128];
-    let arguments = [0, size_of_val(&allowed), allowed.as_mut_ptr() as usize];
-    // SAFETY: the mask is writable for that size.
-    let _ = unsafe { raw::syscall(libc::SYS_sched_getaffinity, arguments) };
-    let count: u32 = allowed.iter().map(|word| word.count_ones()).sum();
+    let count: u32 = allowed_cores().iter().map(|word| word.count_ones()).sum();
     cgroup::quota(&read_start).min(count as usize)
+}
+
+pub fn current_core() -> u32 {
+    let mut core = 0_u32;
+    // SAFETY: the call fills in one number.
+    let _ = unsafe { raw::syscall(libc::SYS_getcpu, [&raw mut core as usize, 0, 0]) };
+    core
+}
+
+/// Lets this thread run on any of the process's cores but one. In a virtual machine, Linux would
+/// often wake it on the waker's core, and leave it there for milliseconds while another is idle.
+pub fn keep_off(core: u32) {
+    let mut allowed = allowed_cores();
+    allowed.get_mut(core as usize / 64).into_iter().for_each(|word| *word &= !(1 << (core % 64)));
+    // SAFETY: the set is readable for that size. An empty one is refused.
+    let _ = unsafe { raw::syscall(libc::SYS_sched_setaffinity, [0, size_of::<CoreSet>(), &raw const allowed as usize]) };
 }
 
 fn read_start(path: &CStr, buffer: &mut [u8]) -> Option<usize> {
@@ -69,6 +94,18 @@ fn read_start(path: &CStr, buffer: &mut [u8]) -> Option<usize> {
     // SAFETY: the descriptor is not used again.
     let _ = unsafe { raw::syscall(libc::SYS_close, [fd as usize]) };
     len.ok()
+}
+
+/// Of this thread alone.
+pub fn lower_priority() {
+    const NICEST: usize = 19;
+    // SAFETY: no memory is involved.
+    let _ = unsafe { raw::syscall(libc::SYS_setpriority, [libc::PRIO_PROCESS as usize, 0, NICEST]) };
+}
+
+pub fn give_way() {
+    // SAFETY: no memory is involved.
+    let _ = unsafe { raw::syscall(libc::SYS_sched_yield, []) };
 }
 
 /// Sleeps while `word` holds `expected`, and may return early.

@@ -53,6 +53,21 @@ pub(crate) fn cores() -> usize {
     unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }.try_into().unwrap_or(0)
 }
 
+/// A lower class would keep the thread on the slow cores, so it stays as it is.
+pub fn lower_priority() {}
+
+/// The system finds each thread an idle core by itself, so nobody need know.
+pub fn current_core() -> u32 {
+    0
+}
+
+pub fn keep_off(_core: u32) {}
+
+pub fn give_way() {
+    // SAFETY: no memory is involved.
+    unsafe { libc::sched_yield() };
+}
+
 // What Apple's C++ library waits with. The documented calls came only with macOS 14.4.
 unsafe extern "C" {
     fn __ulock_wait(operation: u32, word: *mut u32, value: u64, microseconds: u32) -> c_int;

@@ -4,7 +4,7 @@ use core::ffi::CStr;
 
 use super::raw;
 pub(crate) use super::variant::cores;
-pub use super::variant::{wait, wake_all};
+pub use super::variant::{current_core, give_way, keep_off, lower_priority, wait, wake_all};
 use crate::platform::threads::Entry;
 
 /// Starts a thread that calls `entry(argument)`. Returns whether the system allowed it.

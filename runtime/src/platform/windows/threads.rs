@@ -30,6 +30,24 @@ pub fn spawn(entry: Entry, argument: *mut u8) -> bool {
     }
 }
 
+/// Of this thread alone.
+pub fn lower_priority() {
+    // SAFETY: no memory is involved.
+    unsafe { SetThreadPriority(GetCurrentThread(), THREAD_PRIORITY_BELOW_NORMAL) };
+}
+
+/// The system finds each thread an idle core by itself, so nobody need know.
+pub fn current_core() -> u32 {
+    0
+}
+
+pub fn keep_off(_core: u32) {}
+
+pub fn give_way() {
+    // SAFETY: no memory is involved.
+    unsafe { SwitchToThread() };
+}
+
 /// Sleeps while `word` holds `expected`, and may return early.
 pub fn wait(word: &AtomicU32, expected: u32) {
     // SAFETY: both words are readable.
