@@ -22,7 +22,7 @@ fn every_fault_is_listed_once_with_its_program_and_both_outputs() {
             "to mend:\n  \
              1. a colon in a string (2 rules, probably of one cause)\n  \
              2. `>=`\n  \
-             3. every rule that ends in `Undefined variable` fails (9 rules, probably of one cause)\n  \
+             3. every rule that ends in `Undefined variable` fails (10 rules, probably of one cause)\n  \
              4. negative or fractional input (2 rules, probably of one cause)\n\n",
         );
 }

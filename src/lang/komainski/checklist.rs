@@ -27,6 +27,7 @@ pub(super) const CHECKLIST: Checklist = Checklist {
         ("assignment", &[
             rule("an assignment", "teller := 3;\nprintski(teller);\n"),
             rule("an assignment replaces a value, of any type", "x := 3;\ny := x;\nx := #true;\nprintski(x);\nprintski(y);\n"),
+            rule("an assignment of Wrong replaces a value", "x := 3;\nx := (1 + #true);\nprintski(x);\n"),
         ]),
         ("names", &[rule("capitals matter in names", "n := 1;\nN := 2;\nmaxSpeed := n;\nprintski(maxSpeed);\n")]),
         ("an unset name", &[rule("an unset name is Wrong", "printski(ghost);\nprintski(1);\n")]),
@@ -45,6 +46,7 @@ pub(super) const CHECKLIST: Checklist = Checklist {
         ("an integer beside a decimal", &[
             rule("an integer beside a decimal in arithmetic", "printski((1 + 0.5));\nprintski((0.5 - 2));\nprintski((2 * 1.5));\nprintski((7 / 2.0));\n"),
             rule("an integer beside a decimal in a comparison", "printski((2 == 2.0));\nprintski((2 < 2.5));\nprintski((2.5 > 2));\n"),
+            rule("a decimal that is whole stays a decimal", "printski((1.5 + 1.5));\nprintski((2 * 0.5));\nprintski((0 * 2.5));\n"),
         ]),
         ("brackets", &[
             rule("brackets inside brackets", "printski(((1 + 2) * (3 + (4 + 5))));\n"),
@@ -52,6 +54,10 @@ pub(super) const CHECKLIST: Checklist = Checklist {
         ]),
         ("`<`", &[rule("`<`", "printski((2 < 10));\nprintski((2 < 2));\nprintski((2.5 < 1.5));\n")]),
         ("`>`", &[rule("`>`", "printski((2 > 10));\nprintski((2 > 2));\nprintski((2.5 > 1.5));\n")]),
+        ("comparisons of other than small numbers", &[
+            rule("comparing negative numbers", "printski((-2 < 1));\nprintski((-1.5 > -2.5));\nprintski((-2 == 2));\n"),
+            rule("comparing numbers that are very close", "printski((9007199254740992 < 9007199254740993));\nprintski((16777216 == 16777217));\nprintski((0.00001 == 0.00002));\n"),
+        ]),
         ("`==`", &[
             rule("`==` on numbers", "printski((2 == 2));\nprintski((2 == 3));\nprintski((2.5 == 2.5));\n"),
             rule("`==` on booleans", "printski((#false == #false));\nprintski((#true == #false));\n"),

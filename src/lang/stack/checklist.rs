@@ -19,9 +19,14 @@ pub(super) const CHECKLIST: Checklist = Checklist {
         ("`Add`", &[rule("`Add`", "[Push 2, Push 5, Add]\n")]),
         ("`Sub`", &[rule("`Sub` takes the second from the top", "[Push 2, Push 7, Sub]\n")]),
         ("`Mult`", &[rule("`Mult`", "[Push 3, Push 5, Mult]\n")]),
+        ("negative operands", &[
+            rule("arithmetic on negative numbers", "[Push (-2), Push (-5), Add, Push (-2), Push (-5), Sub, Push (-2), Push 5, Mult]\n"),
+            rule("comparing negative numbers", "[Push 1, Push (-2), Le, Push (-2), Push (-1), Le, Push 2, Push (-2), Equ]\n"),
+        ]),
         ("large integers", &[
             rule("a number beyond 64 bits", "[Push 36893488147419103233]\n"),
             rule("a sum beyond 64 bits", "[Push 9223372036854775807, Push 2, Add]\n"),
+            rule("comparing numbers beyond 64 bits", "[Push 36893488147419103232, Push 36893488147419103233, Le, Push 36893488147419103232, Push 36893488147419103233, Equ]\n"),
         ]),
         ("`Le`", &[
             rule("`Le` asks whether the top is at most the second", "[Push 10, Push 2, Le]\n"),
@@ -39,6 +44,7 @@ pub(super) const CHECKLIST: Checklist = Checklist {
             rule("`Store` pops into a variable", "[Push 1, Push 2, Store \"x\"]\n"),
             rule("`Store` replaces a value", "[Push 1, Store \"x\", Push 2, Store \"x\"]\n"),
             rule("a variable may hold a boolean", "[Push 1, Store \"var\", Fals, Store \"var\"]\n"),
+            rule("two variables may hold one value", "[Push 1, Store \"x\", Push 1, Store \"xx\", Push 2, Store \"y\", Fetch \"x\"]\n"),
         ]),
         ("the order of the state", &[
             rule("the state is sorted by name", "[Push 1, Store \"var\", Push 3, Store \"a\", Push 2, Store \"someVar\"]\n"),
@@ -68,20 +74,28 @@ pub(super) const CHECKLIST: Checklist = Checklist {
             rule("`Mult` on booleans", "[Tru, Tru, Mult]\n"),
             rule("`Le` on booleans", "[Tru, Fals, Le]\n"),
             rule("`Equ` on a boolean and an integer", "[Push 1, Tru, Equ]\n"),
+            rule("`Add` with a boolean under the top", "[Tru, Push 1, Add]\n"),
+            rule("`Equ` with a boolean under the top", "[Tru, Push 1, Equ]\n"),
         ]),
         ("an integer where a boolean belongs", &[
             rule("`And` on integers", "[Push 1, Push 2, And]\n"),
             rule("`And` on `Fals` and an integer", "[Push 1, Fals, And]\n"),
+            rule("`And` on an integer and `Fals`", "[Fals, Push 1, And]\n"),
             rule("`Neg` on an integer", "[Push 1, Neg]\n"),
             rule("`Branch` on an integer", "[Push 1, Branch [Noop] [Noop]]\n"),
             rule("`Loop` on an integer", "[Loop [Push 0] [Noop]]\n"),
         ]),
         ("a short stack", &[
             rule("`Add` on one value", "[Push 1, Add]\n"),
+            rule("`Sub` on one value", "[Push 1, Sub]\n"),
+            rule("`Mult` on one value", "[Push 1, Mult]\n"),
+            rule("`Le` on one value", "[Push 1, Le]\n"),
+            rule("`And` on one value", "[Fals, And]\n"),
             rule("`Equ` on one value", "[Push 1, Equ]\n"),
             rule("`Neg` on an empty stack", "[Neg]\n"),
             rule("`Store` on an empty stack", "[Store \"x\"]\n"),
             rule("`Branch` on an empty stack", "[Branch [Noop] [Noop]]\n"),
+            rule("`Loop` on an empty stack", "[Loop [Noop] [Noop]]\n"),
         ]),
         ("an unset variable", &[
             rule("`Fetch` of an unset variable", "[Fetch \"x\"]\n"),

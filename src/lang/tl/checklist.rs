@@ -18,8 +18,8 @@ pub(super) const CHECKLIST: Checklist = Checklist {
         ("printing a string", &[rule("printing a string", "print \"Hello\"\n")]),
         ("the form of a number", &[
             rule("a whole number is printed with `.0`", "print 7\nprint 0\nprint 120\nprint 1234567\n"),
-            rule("a number with a point", "print 1.5\nprint 10.25\nprint 2.50\nprint 0.1\n"),
-            rule("all the digits of a number", "print 1 / 3\nprint 69.3 - 27.2\nprint 0.1 + 0.2\n"),
+            rule("a number with a point", "print 1.5\nprint 10.25\nprint 2.50\nprint 0.1\nprint 1.05\n"),
+            rule("all the digits of a number", "print 1 / 3\nprint 5 / 3\nprint 69.3 - 27.2\nprint 0.1 + 0.2\nprint 1.1 * 1.1\n"),
             rule("small numbers", "print 0.05\nprint 0.00001\n"),
             rule("large numbers", "print 25000000\nprint 16777217\nprint 100000000 * 200000000\n"),
         ]),
@@ -28,6 +28,7 @@ pub(super) const CHECKLIST: Checklist = Checklist {
             rule("`let` replaces a value", "let x = 3\nlet x = 4\nprint x\n"),
             rule("`let` copies the value that a variable has now", "let x = 1\nlet y = x\nlet x = 2\nprint y\n"),
             rule("`let` may read the variable that it sets", "let x = 1\nlet x = x + x\nprint x\n"),
+            rule("`let` takes a new value in each round of a loop", "let n = 2\ntop: let m = n\nprint m\nlet n = n - 1\nif n goto top\n"),
         ]),
         ("a variable that is zero", &[rule("a variable that is zero has a value", "let x = 0\nlet y = x\nprint y\n")]),
         ("names", &[
@@ -35,6 +36,8 @@ pub(super) const CHECKLIST: Checklist = Checklist {
             rule("names with digits", "let x1 = 1\nlet x2 = 2\nprint x1\n"),
             rule("capitals matter in names", "let n = 1\nlet N = 2\nlet miConv = n\nprint miConv\nprint N\n"),
             rule("names that other languages reserve", "let in = 2\nlet end = in\nprint end\n"),
+            rule("long names that differ at the end", "let numberOfTheFirstRow = 1\nlet numberOfTheFirstRows = 2\nprint numberOfTheFirstRow\n"),
+            rule("names made of a keyword's letters", "input n\ninput tip\nlet t = n\nlet tee = tip\nlet f = t\nif f goto got\ngot: print t\nprint tip\nprint tee\n").reading("1\n2\n"),
         ]),
         ("`+`", &[rule("addition", "let x = 2 + 3.5\nlet y = x + x\nprint y\n")]),
         ("`-`", &[
@@ -42,6 +45,9 @@ pub(super) const CHECKLIST: Checklist = Checklist {
             rule("a negative result", "let x = 2 - 7.5\nlet y = 1 - x\nprint x\nprint y\n"),
         ]),
         ("`*`", &[rule("multiplication", "let x = 3 * 2.5\nlet y = x * x\nprint y\n")]),
+        ("negative operands", &[
+            rule("arithmetic on negative numbers", "let x = 0 - 6\nlet y = 0 - 4\nprint x + y\nprint x - y\nprint x * y\nprint x / y\nprint 1 / y\n"),
+        ]),
         ("`/`", &[
             rule("division", "let x = 12 / 4\nprint x\nlet y = 0 / x\nprint y\n"),
             rule("division keeps the fraction", "let x = 7 / 2\nprint x\nlet y = x / 0.5\nprint y\n"),
@@ -50,6 +56,8 @@ pub(super) const CHECKLIST: Checklist = Checklist {
             rule("items written `a, b`", "print 1, 2, 3\n"),
             rule("items written `a , b`", "print 1 , 2 , 3\n"),
             rule("strings and values in one `print`", "let x = 2\nprint \"a\", x, \"b\", \"c\" , x\n"),
+            rule("zeros and repeats among the items", "let x = 0\nprint x, 1, 1, 0\n"),
+            rule("a long line with many items", "print \"the first of the numbers is\", 1, \"and the second of them is\", 2, \"and then come\", 3, 4, 5, 6, 7, 8\n"),
         ]),
         ("an expression in a `print`", &[
             rule("an expression as an item", "let x = 2\nprint x + 1\n"),
@@ -62,7 +70,7 @@ pub(super) const CHECKLIST: Checklist = Checklist {
         ("a colon in a string", &[
             rule("a colon inside a string", "print \"a:b\"\n"),
             rule("a colon at the end of a word in a string", "print \"total:\"\nprint \"note: done\"\n"),
-            rule("a colon in a string after a label", "top: print \"a: b\"\n"),
+            rule("a colon in a string after a label", "top: print \"a: b\"\ntotal: print \"total: 1\"\n"),
         ]),
         ("`=` in a string", &[rule("`=` inside a string", "print \"x =\"\nprint \"a=b\"\n")]),
         ("an apostrophe in a string", &[rule("apostrophes in a string", "print \"that's all\"\nprint \"'a'\"\n")]),
@@ -82,6 +90,7 @@ pub(super) const CHECKLIST: Checklist = Checklist {
             rule("a variable as a condition", "let x = 1\nif x goto a\nprint \"wrong\"\na: let x = 0\nif x goto b\nprint \"right\"\nb: print \"end\"\n"),
             rule("a number above 1 is true", "if 2 goto end\nprint \"wrong\"\nend: print \"end\"\n"),
             rule("a fraction is true", "if 0.5 goto end\nprint \"wrong\"\nend: print \"end\"\n"),
+            rule("a tiny number is true", "if 0.000000000001 goto end\nprint \"wrong\"\nend: print \"end\"\n"),
             rule("a negative number is true", "let x = 0 - 1\nif x goto end\nprint \"wrong\"\nend: print \"end\"\n"),
             rule("arithmetic as a condition", "if 2 - 2 goto end\nprint \"right\"\nif 3 - 2 goto end\nprint \"wrong\"\nend: print \"end\"\n"),
         ]),
@@ -91,6 +100,10 @@ pub(super) const CHECKLIST: Checklist = Checklist {
         ("`>=`", &[rule("`>=`", "if 2 >= 10 goto a\nprint \"less\"\na: if 2 >= 2 goto b\nprint \"not equal\"\nb: if 2.5 >= 2 goto c\nprint \"not greater\"\nc: print \"end\"\n")]),
         ("`==`", &[rule("`==`", "if 2 == 10 goto a\nprint \"less\"\na: if 2 == 2.0 goto b\nprint \"not equal\"\nb: if 2.00001 == 2 goto c\nprint \"greater\"\nc: print \"end\"\n")]),
         ("`!=`", &[rule("`!=`", "if 2 != 10 goto a\nprint \"not less\"\na: if 2 != 2.0 goto b\nprint \"equal\"\nb: if 2.00001 != 2 goto c\nprint \"not greater\"\nc: print \"end\"\n")]),
+        ("comparisons of other than small whole numbers", &[
+            rule("comparing negative numbers", "let x = 0 - 2\nlet y = 0 - 1\nlet c = x < y\nprint c + 5\nlet c = x > y\nprint c + 5\nlet c = y <= x\nprint c + 5\nlet c = x >= y\nprint c + 5\nlet c = x == 2\nprint c + 5\nlet c = y != 1\nprint c + 5\n"),
+            rule("comparing numbers that are very close", "let x = 0.000000000001\nlet c = 0 < x\nprint c + 5\nlet c = x > 0\nprint c + 5\nlet c = x <= 0\nprint c + 5\nlet c = 0 >= x\nprint c + 5\nlet c = x == 0\nprint c + 5\nlet c = x != 0\nprint c + 5\n"),
+        ]),
         ("the value of a comparison", &[
             rule("a comparison kept in a variable", "let yes = 1 < 2\nlet no = 1 > 2\nif no goto end\nprint \"right\"\nif yes goto end\nprint \"wrong\"\nend: print \"end\"\n"),
             rule("a comparison is 1 or 0 in arithmetic", "let yes = 1 < 2\nlet no = 1 > 2\nprint yes + 5\nprint no + 5\n"),
@@ -112,9 +125,10 @@ pub(super) const CHECKLIST: Checklist = Checklist {
         ("the names of labels", &[
             rule("labels with digits", "if 1 goto l1\nl10: print \"wrong\"\nl1: print \"right\"\nl12: print \"end\"\n"),
             rule("capitals matter in labels", "if 1 goto Top\ntop: print \"wrong\"\nTop: print \"right\"\nTOP: print \"end\"\n"),
+            rule("long labels that differ at the end", "if 1 goto endOfTheLoopB\nendOfTheLoopA: print \"wrong\"\nendOfTheLoopB: print \"right\"\nendOfTheLoopC: print \"end\"\n"),
         ]),
         ("a label and a variable of one name", &[
-            rule("a label and a variable may share a name", "let x = 7\nif 1 goto x\nprint \"wrong\"\nx: print x\n"),
+            rule("a label and a variable may share a name", "let x = 7\nif 1 goto x\nprint \"wrong\"\nx: print x\nn: let n = x\nprint n\n"),
             rule("a label is no variable", "top: print \"before\"\nlet x = top\nprint \"after\"\n"),
             rule("a variable is no label", "let x = 3\nif 1 goto x\nprint \"wrong\"\nprint \"wrong too\"\n"),
         ]),
@@ -129,7 +143,7 @@ pub(super) const CHECKLIST: Checklist = Checklist {
         ]),
         ("negative or fractional input", &[
             rule("negative input", "input x\nprint x\n").reading("-3\n"),
-            rule("fractional input", "input x\nprint x\n").reading("2.75\n"),
+            rule("fractional input", "input x\nprint x\ninput x\nprint x\n").reading("2.75\n123456.25\n"),
             rule("negative fractional input", "input x\nprint x\n").reading("-0.5\n"),
         ]),
         ("indentation", &[
@@ -169,6 +183,7 @@ pub(super) const CHECKLIST: Checklist = Checklist {
             rule("an undefined left operand", "let x = 1\nlet x = total + x\nprint x\n"),
             rule("an undefined right operand", "let x = 1\nlet x = 0 * total\nprint x\n"),
             rule("an undefined variable after a jump", "if 1 goto end\nlet y = 1\nend: print y\n"),
+            rule("an undefined variable is named as it is spelt", "print myTotal2\n"),
         ]),
         ("errors that are never reached", &[
             rule("an undefined variable that is never reached", "if 1 goto end\nprint y\nend: print \"end\"\n"),
@@ -176,6 +191,7 @@ pub(super) const CHECKLIST: Checklist = Checklist {
         ]),
         ("the message `Illegal goto`", &[
             rule("a jump to an unknown label", "print \"before\"\nif 1 goto nowhere\nprint \"after\"\n"),
+            rule("an unknown label is named as it is spelt", "if 1 goto myLoop2\n"),
         ]),
         ("the message for failed input", &[
             rule("missing input", "print \"before\"\ninput x\ninput y\nprint \"after\"\n").reading("1\n"),
@@ -185,6 +201,8 @@ pub(super) const CHECKLIST: Checklist = Checklist {
             rule("a misspelt keyword", "prnt 1\n"),
             rule("a keyword with a letter too many", "let x = 1\nprints x\n"),
             rule("a misspelt `goto`", "top: let x = 1\nif x < 0 got top\n"),
+            rule("an assignment with no `let`", "x = 1\n"),
+            rule("a `goto` with no `if`", "goto end\nend: print 1\n"),
         ]),
         ("a syntax error stops the whole program", &[
             rule("nothing runs before a syntax error", "print \"before\"\nprnt 1\nprint \"after\"\n"),

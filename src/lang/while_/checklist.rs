@@ -29,6 +29,7 @@ pub(super) const CHECKLIST: Checklist = Checklist {
         ("names", &[
             rule("names of several letters", "fact := 1; n := 2; nn := fact;\n"),
             rule("names that start as keywords do", "an := 1; d := an; i := d; no := i; th := no; w := th;\n"),
+            rule("long names that differ at the end", "numberofsquares := 1; numberofsquare := 2;\n"),
         ]),
         ("large integers", &[
             rule("a number of several digits", "x := 1234567;\n"),
@@ -43,6 +44,7 @@ pub(super) const CHECKLIST: Checklist = Checklist {
         ("`*`", &[rule("multiplication", "x := 2 * 3; y := x * x * 2;\n")]),
         ("grouping to the left", &[
             rule("`-` groups to the left", "x := 10 - 3 - 2;\n"),
+            rule("a long chain of `+` and `-`", "x := 100 - 1 - 2 + 4 - 8 - 16 + 32;\n"),
             rule("`+` and `-` bind alike", "x := 1 - 2 + 3; y := 5 + 4 - 3;\n"),
         ]),
         ("the precedence of `*`", &[
@@ -52,6 +54,7 @@ pub(super) const CHECKLIST: Checklist = Checklist {
         ("brackets in arithmetic", &[
             rule("brackets in arithmetic", "x := (2 + 3) * 4; y := 10 - (3 - 2);\n"),
             rule("brackets inside brackets", "x := ((1 + 2) * (3 + (4 - 1))) * (2);\n"),
+            rule("an expression that starts and ends with a bracket", "x := (1 + 2) * (3 + 4); y := (10 - 1) - (4 - 2);\n"),
         ]),
         ("`if`", &[
             rule("`if` on `True`", "if True then x := 1; else y := 2;\n"),
@@ -69,9 +72,14 @@ pub(super) const CHECKLIST: Checklist = Checklist {
             rule("`else if`", "if False then x := 1; else if True then x := 2; else x := 3; y := 4;\n"),
             rule("an `if` straight after `then`", "if True then if False then x := 1; else x := 2; else x := 3;\n"),
             rule("an `if` inside a block", "if True then (if False then (x := 1;) else (x := 2;); y := 3;) else (x := 4;);\n"),
+            rule("an `if` inside the block of an `else`", "if False then (x := 1;) else (if True then (x := 2;) else (x := 3;); y := 4;); z := 5;\n"),
         ]),
         ("`<=`", &[rule("`<=`", "if 2 <= 10 then a := 1; else a := 0; if 2 <= 2 then b := 1; else b := 0; if 3 <= 2 then c := 1; else c := 0;\n")]),
         ("`==`", &[rule("`==`", "if 2 == 10 then a := 1; else a := 0; if 2 == 2 then b := 1; else b := 0; if 3 == 2 then c := 1; else c := 0;\n")]),
+        ("comparisons of other than small numbers", &[
+            rule("comparing negative numbers", "x := 0 - 2; if x <= 1 then a := 1; else a := 0; if x + 1 <= x then b := 1; else b := 0; if x == 2 then c := 1; else c := 0;\n"),
+            rule("comparing numbers beyond 64 bits", "x := 36893488147419103232; if x + 1 <= x then a := 1; else a := 0; if x == x + 1 then b := 1; else b := 0;\n"),
+        ]),
         ("`=`", &[
             rule("`=` on booleans", "if False = False then a := 1; else a := 0; if True = False then b := 1; else b := 0; if True = True then c := 1; else c := 0;\n"),
             rule("a chain of `=`", "if False = False = True then x := 1; else x := 0;\n"),
@@ -100,11 +108,13 @@ pub(super) const CHECKLIST: Checklist = Checklist {
             rule("a condition in brackets", "if (1 <= 2) then a := 1; else a := 0; if ((True)) then b := 1; else b := 0;\n"),
             rule("a condition that starts with bracketed arithmetic", "if (1 + 2) * 2 == 6 then a := 1; else a := 0; if (3) <= (2) then b := 1; else b := 0;\n"),
             rule("brackets round parts of a condition", "if (False and True) = (1 == 2) then a := 1; else a := 0; if not (False and False) then b := 1; else b := 0;\n"),
+            rule("`not` takes only the bracket after it", "if not (False) and (False) then x := 1; else x := 0;\n"),
         ]),
         ("`while`", &[
             rule("a loop with a block", "i := 1; s := 0; while (i <= 4) do (s := s + i; i := i + 1;);\n"),
             rule("a loop that runs no round", "x := 1; while (False) do (x := 2;);\n"),
             rule("a statement after a loop", "i := 0; while (i <= 2) do (i := i + 1;); x := i;\n"),
+            rule("two loops in a row", "i := 0; while (i <= 2) do (i := i + 1;); while (not (i == 7) and i <= 9) do (i := i + 2;);\n"),
         ]),
         ("a loop without brackets", &[
             rule("a loop's condition without brackets", "i := 0; while i <= 2 do (i := i + 1;);\n"),
@@ -114,6 +124,7 @@ pub(super) const CHECKLIST: Checklist = Checklist {
             rule("a loop in a loop", "i := 0; s := 0; while (i <= 2) do (j := 0; while (j <= i) do (s := s + 1; j := j + 1;); i := i + 1;);\n"),
             rule("an `if` as the body of a loop", "i := 0; while (i <= 5) do if i <= 1 then i := i + 1; else i := i + 3; x := i;\n"),
             rule("a loop as a branch", "i := 0; if True then while (i <= 2) do i := i + 1; else while (i <= 8) do (i := i + 1;); x := i;\n"),
+            rule("an `if` with blocks inside the block of a loop", "i := 0; a := 0; b := 0; while (i <= 3) do (if (i <= 0) then (a := a + 1;) else (b := b + 1;); i := i + 1;);\n"),
         ]),
         ("long loops", &[rule("a loop of 5,000 rounds", "i := 1; while (i <= 5000) do (i := i + 1;);\n")]),
         ("no blanks round symbols", &[

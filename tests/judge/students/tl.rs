@@ -47,6 +47,7 @@ fn number(number: f64) -> Value {
 }
 
 fn label_key(label: &str) -> String {
+    let label = if has("short-labels") { &label[..label.len().min(8)] } else { label };
     if has("one-table") { label.into() } else { format!("{label}:") }
 }
 
@@ -107,6 +108,7 @@ fn statement(words: &[String]) -> Option<Statement> {
         ["if", .., goto, label] if goto == "goto" || has("goto-unchecked") => {
             Statement::If(expression(&words[1..words.len() - 2])?, label.into())
         }
+        ["goto", label] if has("bare-goto") => Statement::If(vec!["1".into()], label.into()),
         ["input", name, ref rest @ ..] if rest.is_empty() || has("word-after-input-ignored") => {
             Statement::Input(is_name(name).then_some(name)?.into())
         }
@@ -140,6 +142,9 @@ impl Student {
                 let place = if has("blank-lines-in-jumps") { index } else { self.program.len() };
                 self.symbols.insert(label_key(label.trim()), number(place as f64));
                 line = rest;
+                if has("label-replaced") {
+                    line = line.replace(&format!("{}:", label.trim()), "").leak();
+                }
             }
             let words = words(line);
             let line = 1 + if has("blank-lines-in-messages") { self.program.len() } else { index };
@@ -250,11 +255,12 @@ impl Student {
             "/" if b == 0.0 => panic!("float division by zero"),
             "/" if has("floor-division") => return Ok(number((a / b).floor())),
             "/" => return Ok(number(a / b)),
+            "<" if has("signs-not-compared") => a.abs() < b.abs(),
             "<" => a < b,
             ">" => a > b,
             "<=" => a < b || a == b && !has("strict-at-most"),
             ">=" => a > b || a == b && !has("strict-at-least"),
-            "==" => a == b,
+            "==" => a == b || (a - b).abs() < 1e-9 && has("nearly-equal"),
             _ => a != b,
         };
         Ok(Value { number: holds.into(), is_boolean: true })
