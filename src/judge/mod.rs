@@ -11,7 +11,6 @@ mod data;
 mod diff;
 mod foreign;
 pub(crate) mod fuzz;
-mod parallel;
 mod process;
 pub(crate) mod report;
 mod runner;
@@ -19,15 +18,16 @@ mod show;
 pub(crate) mod suite;
 pub(crate) mod testing;
 mod verdict;
+mod workers;
 
 use std::io;
 use std::path::Path;
 
 pub(crate) use data::{LIMIT_MIB as DATA_LIMIT_MIB, read_input};
 pub(crate) use foreign::Foreign;
-pub(crate) use parallel::Workers;
 pub(crate) use process::{Ending, GUARD_COMMAND, Limits, guard};
 pub(crate) use runner::{Job, Runner};
+pub(crate) use workers::Workers;
 
 use crate::lang::Program;
 use crate::source::cannot;
