@@ -141,7 +141,7 @@ pub(super) fn remember_invariant_loops(function: &mut Function, report: &mut Rep
 
 /// Gives loops the second versions that the executable tries against the plain ones.
 pub(super) fn make_versions(function: &mut Function, report: &mut Report, costs: &Costs) {
-    let mut versions = Vec::new();
+    let mut versions: Vec<Versions> = Vec::new();
     let mut taken = FxHashSet::default();
     if let Some(facts) = gather_facts(function) {
         // An outer loop's version leads into the inner loops, so it is built while they are plain.
@@ -152,7 +152,8 @@ pub(super) fn make_versions(function: &mut Function, report: &mut Report, costs:
             })
             .collect();
         for (form, summary) in forms.into_iter().rev() {
-            versions.push(match form {
+            let first = function.blocks.len();
+            let built = match form {
                 Form::Lanes(lanes) => {
                     lanes
                         .if_heavy()
@@ -161,10 +162,12 @@ pub(super) fn make_versions(function: &mut Function, report: &mut Report, costs:
                     lanes.build(function, &summary)
                 }
                 Form::HotPath(form) => form.alternate_with(function, &summary),
-            });
+            };
+            versions.iter().for_each(|outer| outer.intercept(function, first));
+            versions.push(built);
         }
     }
-    taken.extend(versions.iter().map(|versions: &Versions| versions.dispatch));
+    taken.extend(versions.iter().map(|versions| versions.dispatch));
     flatten_free_choices(function, report, &taken);
     make_steady_versions(function, report, &taken, &mut versions);
     version::keep_turns(function, &versions);

@@ -88,6 +88,8 @@ pub(super) fn stride(
     // A little too few, so that the last value lies strictly within the room.
     let length = builder.unary(UnaryOp::Abs, stride);
     let reciprocal = builder.binary(Div, number(0.999), length);
+    // That of a tiny stride is infinite, which would promise any number of them.
+    let reciprocal = builder.binary(Min, number(f32::MAX.into()), reciprocal);
     let strides = builder.binary(Mul, room, reciprocal);
     builder.check((strides, Cond::Ge, number(2.0)), otherwise);
     (stride, Some(builder.unary(UnaryOp::Floor, strides)))

@@ -138,8 +138,20 @@ impl Region {
         };
         let serial = this.sort_variables(function, summary);
         this.cut(function, summary, &serial, scope);
+        let latest = this.latest.clone();
         this.trace(function, summary);
-        Ok(this)
+        // Lanes would take a value that only the plain code writes for one that never changes.
+        let is_stale = |var: &Var| {
+            let mut reads = this.round.reads(function, *var);
+            !this.latest.contains(var)
+                && reads.any(|read| this.points(function).any(|point| point == read))
+        };
+        let stale: Vec<_> = latest.into_iter().filter(is_stale).collect();
+        if stale.is_empty() {
+            return Ok(this);
+        }
+        this.round.carried.extend(stale.into_iter().map(|var| (var, Carried::Serial)));
+        Self::within(function, summary, this.round, this.ahead, scope)
     }
 
     /// Finds the sums and the latest values, and gives the variables that lanes cannot have.
@@ -195,23 +207,34 @@ impl Region {
             let place = if block.role.is_rare() { Some(0) } else { place };
             self.cuts.extend(place.map(|place| (id, if summary.owns(id) { place } else { 0 })));
         }
-        summary.children(function).iter().for_each(|inner| self.cut_inner(function, inner, scope));
+        for inner in summary.children(function) {
+            self.cut_inner(function, summary, &inner, scope);
+        }
     }
 
     /// Lanes do not enter an inner loop whose every round they would leave.
-    fn cut_inner(&mut self, function: &Function, inner: &Summary, scope: Scope) {
+    fn cut_inner(&mut self, function: &Function, summary: &Summary, inner: &Summary, scope: Scope) {
         let loops = &inner.facts.loops;
         if scope == Scope::WholeRounds {
-            inner.children(function).iter().for_each(|it| self.cut_inner(function, it, scope));
+            inner
+                .children(function)
+                .iter()
+                .for_each(|it| self.cut_inner(function, summary, it, scope));
         }
         let blocks = |block: &BlockId| {
             (self.cuts.contains_key(block) || !self.round.blocks.contains(block))
                 && loops.in_every_round(inner.natural, *block)
         };
+        // A closed form would read it without asking whether this round has written it.
+        let may_be_unwritten = |var: Var| {
+            self.latest.contains(&var)
+                && !self.round.surely_written(summary, var, (inner.header, 0))
+        };
         if scope == Scope::LeadingTests || inner.blocks.iter().any(blocks) {
             self.cuts.insert(inner.preheader, 0);
         } else if inner.natural.height == 0
             && !inner.written.iter().any(|var| self.is_replaced(var))
+            && !inner.inputs(function).iter().any(may_be_unwritten)
         {
             let form = ClosedForm::plan(function, inner, &Round::whole(function, inner));
             self.closed_forms.extend(form.ok().map(|form| (inner.header, form)));

@@ -190,7 +190,16 @@ impl ClosedForm {
             |(test, first)| self.estimate(builder, test, first, (start, is_alone), otherwise);
         let estimates: Vec<_> = moving().map(estimate).collect();
         let least = |least, &other| builder.binary(Min, least, other);
-        let last_round = estimates[1..].iter().fold(estimates[0], least);
+        let mut last_round = estimates[1..].iter().fold(estimates[0], least);
+        // Round -0.0 would change the sign of a zero that stands still while another counter moves.
+        let may_lose_sign = |(&var, step): (&Var, &Step)| {
+            self.range(var.into()).floats().may_be_minus_zero
+                && step.amount.as_float().is_none_or(|amount| amount == 0.0)
+        };
+        let mut counters = self.counters.iter().zip(&self.steps);
+        if self.ty.is_float() && counters.len() > 1 && counters.any(may_lose_sign) {
+            last_round = builder.binary(Add, last_round, self.number(0.0));
+        }
         // With no round skipped, a counter of -0.0 would have 0.0 added.
         let fewest = self.number(if self.needs_whole_round { 1.0 } else { 0.0 });
         builder.check((last_round, Cond::Ge, fewest), otherwise);

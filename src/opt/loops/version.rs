@@ -20,6 +20,7 @@ pub(in crate::opt) struct Versions {
     /// How many rounds are left of each version's turn.
     pub plain_turn: Var,
     pub fast_turn: Var,
+    plain: BlockId,
     role: Role,
     review: BlockId,
     saved_turns: Place,
@@ -54,6 +55,7 @@ impl Versions {
             start,
             plain_turn,
             fast_turn,
+            plain: summary.header,
             role: function[summary.header].role,
             review,
             saved_turns,
@@ -71,6 +73,14 @@ impl Versions {
         blocks.filter(|block| !block.role.is_rare()).for_each(|block| block.role = Role::Aside);
         function[self.dispatch].role = self.role;
         self
+    }
+
+    /// Makes the blocks from `first` on, which were planned while the loop was still plain, start
+    /// its next round at the dispatch.
+    pub fn intercept(&self, function: &mut Function, first: usize) {
+        for block in &mut function.blocks[first..] {
+            block.exit.redirect(self.plain, self.dispatch);
+        }
     }
 
     pub fn spend(&self, builder: &mut Builder, rounds: Operand) {

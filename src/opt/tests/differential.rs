@@ -286,7 +286,7 @@ fn runs_here(cpu: Cpu) -> bool {
     matches!(cpu, Cpu::Any | Cpu::Native) || tlc_runtime::processor::is_modern()
 }
 
-fn check(text: &str, input: &str) {
+pub(super) fn check(text: &str, input: &str) {
     for seed in 0..7 {
         let case = Case::new(seed, text.into(), input.into());
         assert!(case.expected.status.is_some());

@@ -4,6 +4,7 @@ mod differential;
 mod evaluated;
 mod executed;
 mod generate;
+mod regressions;
 mod snapshots;
 mod workers;
 
