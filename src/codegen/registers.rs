@@ -218,7 +218,9 @@ impl Allocation<'_> {
     fn cross(&mut self, from: BlockId, to: BlockId) {
         let [before, after] = [from, to].map(|block| &self.usage[self.home_of(block)].away);
         let live = || self.liveness.at_start(to).iter();
-        let leaving = live().filter(|&var| !before.contains(var) && after.contains(var));
+        // One loop may run straight into the next, which counts on the home of what it only reads.
+        let needs_home = |var: Var| after.contains(var) || self.is_clean(var, self.home_of(to));
+        let leaving = live().filter(|&var| !before.contains(var) && needs_home(var));
         let stores = leaving.filter(|&var| !self.is_clean(var, self.home_of(from)));
         let stores = stores.map(|var| Op::Store(self.homes[&var], var.into()));
         let arriving = live().filter(|&var| before.contains(var) && !after.contains(var));

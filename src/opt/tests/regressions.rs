@@ -50,3 +50,12 @@ fn a_closed_form_of_no_rounds_keeps_the_sign_of_a_zero() {
                 if b < n goto top\nout: print a, z\n";
     check(text, "0 -0 0 100");
 }
+
+#[test]
+fn a_value_gets_home_when_its_loop_runs_straight_into_one_that_only_reads_it() {
+    let text = "input x\ninput j\ninput k\n\
+                writes: let x = x * 1.5\nif x < 100 goto writes\n\
+                reads: let j = j * x\nif j < 1e9 goto reads\n\
+                prints: print x\nlet k = k * 2\nif k < 4 goto prints\n";
+    check(text, "1 1 1");
+}
