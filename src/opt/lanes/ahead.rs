@@ -15,9 +15,6 @@ use rustc_hash::FxHashMap;
 /// In instructions.
 const LONGEST_CHAIN: usize = 60;
 
-/// In rounds of the slice's inner loops, for each of its own.
-const FUEL: f64 = 4e6;
-
 pub(super) struct Ahead {
     /// The serial variables whose values it works out.
     pub vars: Vec<Var>,
@@ -92,12 +89,13 @@ impl Ahead {
 
     /// Emits a loop that goes through at most `rounds`, and lets `keep` store each one's starting
     /// values, given its number. Gives how many it got through. `source` has the loop unchanged.
+    /// Its inner loops have `fuel` rounds for each of its own.
     pub fn run(
         &self,
         builder: &mut Builder,
         summary: &Summary,
         source: &[Block],
-        rounds: Operand,
+        (rounds, fuel): (Operand, i64),
         keep: impl Fn(&mut Builder, Var, &[Var]),
     ) -> Var {
         let own = self.needed.iter().filter(|&var| summary.written.contains(var));
@@ -120,7 +118,7 @@ impl Ahead {
             builder.switch_to(blocks[place]);
             if self.targets.iter().skip(place).flatten().any(|&to| to == place) {
                 builder.update(spent, BinaryOp::Add, Operand::float(ty, 1.0));
-                builder.check((spent, Cond::Lt, Operand::float(ty, FUEL)), out);
+                builder.check((spent, Cond::Lt, Operand::float(ty, fuel as f64)), out);
             }
             let mut copy = original.clone();
             copy.insts.retain(|inst| inst.op.writes().iter().any(|&var| self.needed.contains(var)));

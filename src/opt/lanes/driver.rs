@@ -157,7 +157,8 @@ impl Driver<'_> {
                     .zip(values)
                     .for_each(|(column, &value)| builder.store(column.plus(row), value));
             };
-            rounds = ahead.run(&mut self.builder, self.summary, source, rounds, keep).into();
+            let limits = (rounds, record.fuel_range[1]);
+            rounds = ahead.run(&mut self.builder, self.summary, source, limits, keep).into();
         }
         self.store(record.rounds, rounds);
         record.fixed.iter().for_each(|&(var, place)| self.store(place, var));
