@@ -34,6 +34,7 @@ macro_rules! line {
     }};
 }
 
+mod jumble;
 mod loops;
 mod nests;
 
@@ -71,6 +72,9 @@ impl Generator {
             Self::tree,
             Self::tree,
             Self::tree,
+            Self::jumble,
+            Self::jumble,
+            Self::jumble,
         ];
         self.pick(&shapes)(self);
     }
