@@ -12,7 +12,7 @@ use std::path::Path;
 use std::process::Command;
 use support::{Result, TLC, is_installed, seconds, succeed};
 
-const SMALL_RUNS: usize = 30;
+const SMALL_RUNS: usize = 15;
 
 /// Makes a program of about that many lines.
 type Shape = fn(usize) -> String;
@@ -38,19 +38,27 @@ fn main() -> Result<()> {
 fn small_programs() -> Result<()> {
     fs::write("empty.c", "int main(void) { return 0; }")?;
     succeed(Command::new("cc").args(["-c", "empty.c"]))?;
-    for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs/core"))?
-    {
-        let source = entry?.path();
-        if source.extension().is_some_and(|suffix| suffix == "txt") {
-            let (mut ours, mut theirs) = (f64::MAX, f64::MAX);
+    let mut ratios = Vec::new();
+    for (folder, dialect) in [("core", "haskell"), ("f32", "haskell"), ("f64", "python")] {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs").join(folder);
+        for entry in fs::read_dir(folder)? {
+            let source = entry?.path();
+            if source.extension().is_none_or(|suffix| suffix != "txt") {
+                continue;
+            }
+            let (mut ours, mut theirs, arguments) =
+                (f64::MAX, f64::MAX, ["--dialect", dialect, "-o", "program"]);
             for _ in 0..SMALL_RUNS {
-                ours = ours.min(seconds(Command::new(TLC).arg(&source).args(["-o", "program"]))?);
+                ours = ours.min(seconds(Command::new(TLC).arg(&source).args(arguments))?);
                 theirs = theirs.min(seconds(Command::new("cc").arg("empty.o"))?);
             }
             let name = source.file_stem().unwrap_or_default().to_string_lossy();
             println!("{name:15}{:6.1} ms, {:.2} of an empty link by cc", ours * 1e3, ours / theirs);
+            ratios.push(ours / theirs);
         }
     }
+    ratios.sort_by(f64::total_cmp);
+    println!("median {:.2}, worst {:.2}", ratios[ratios.len() / 2], ratios[ratios.len() - 1]);
     Ok(())
 }
 

@@ -1,14 +1,20 @@
-//! The speed-ups as bars on a logarithmic scale, a column for each set of programs.
+//! The speed-ups as bars on a logarithmic scale, in columns for each group of programs.
 
-const COLUMN: f64 = 430.0;
+const COLUMN: f64 = 330.0;
+const MOST_ROWS: usize = 23;
 const ROW: f64 = 21.0;
 const TOP: f64 = 58.0;
 
 /// Where the bars start: as fast as the peer.
 const EVEN: f64 = 120.0;
-const PER_TENFOLD: f64 = 105.0;
+const PER_TENFOLD: f64 = 75.0;
 
-pub fn draw(sets: &[(String, Vec<(String, f64)>)]) -> String {
+pub fn draw(mut groups: [(&str, Vec<(String, f64)>); 2]) -> String {
+    groups.iter_mut().for_each(|(_, speed_ups)| speed_ups.sort_by(|a, b| b.1.total_cmp(&a.1)));
+    let sets: Vec<_> = groups
+        .iter()
+        .flat_map(|(title, all)| all.chunks(MOST_ROWS).map(move |rows| (title, rows)))
+        .collect();
     let rows = sets.iter().map(|set| set.1.len()).max().unwrap_or(0);
     let (width, height) = (COLUMN * sets.len() as f64, TOP + ROW * rows as f64 + 10.0);
     let mut svg = vec![
@@ -22,8 +28,6 @@ pub fn draw(sets: &[(String, Vec<(String, f64)>)]) -> String {
             r#"<text x="{even}" y="{}" font-style="italic">{title}</text>"#,
             TOP - 10.0
         ));
-        let mut speed_ups = speed_ups.clone();
-        speed_ups.sort_by(|a, b| b.1.total_cmp(&a.1));
         for (row, (name, ratio)) in speed_ups.iter().enumerate() {
             let (y, length) = (TOP + ROW * row as f64, PER_TENFOLD * ratio.log10());
             let (colour, baseline) = (if length < 0.0 { "#c2571a" } else { "#2b6cb0" }, y + 12.0);

@@ -1,6 +1,6 @@
 //! Races tlc's executables against `tli` and against other compilers, and checks their outputs.
 //!
-//! `cargo bench --bench race -- [--chart FILE] [NAME...]`, where a name is a program or a folder.
+//! `cargo bench --bench race -- [--all-cores] [--chart FILE] [NAME...]`, where a name is a program or a folder.
 
 mod chart;
 mod sets;
@@ -29,6 +29,9 @@ struct Options {
     /// Build for this processor, such as `native`; by default tlc is given no option
     #[arg(long)]
     cpu: Option<String>,
+    /// Let tlc's executables use every core; the peers have one either way
+    #[arg(long)]
+    all_cores: bool,
     /// Leave out tli and Python, which take most of the time
     #[arg(long)]
     no_interpreters: bool,
@@ -83,8 +86,11 @@ fn main() -> Result<()> {
         summarise(title, sets.flat_map(|(_, speed_ups)| speed_ups));
     }
     if let Some(path) = options.chart {
-        let columns: Vec<_> = results.into_iter().map(|(set, rows)| (set.title(), rows)).collect();
-        fs::write(path, chart::draw(&columns))?;
+        let groups = [("tuned on", true), ("never tuned on", false)].map(|(title, wanted)| {
+            let sets = results.iter().filter(|(set, _)| set.is_tuned_on == wanted);
+            (title, sets.flat_map(|(_, rows)| rows.clone()).collect())
+        });
+        fs::write(path, chart::draw(groups))?;
     }
     Ok(())
 }
@@ -153,6 +159,7 @@ fn race(set: &Set, source: &Path, scratch: &Path, options: &Options) -> Result<O
     let start = |racer: &Racer, output: Stdio| -> Result<f64> {
         let mut command = Command::new(&racer.command[0]);
         command.args(&racer.command[1..]).args(given("args").split_whitespace());
+        command.env("TLC_THREADS", if options.all_cores { "" } else { "1" });
         seconds(command.stdin(File::open(&input)?).stdout(output))
     };
 

@@ -11,8 +11,12 @@ pub struct Set {
 pub const SETS: &[Set] = &[
     Set { folder: "core", dialect: Some("haskell"), is_tuned_on: true },
     Set { folder: "varied", dialect: Some("haskell"), is_tuned_on: true },
-    Set { folder: "f32", dialect: Some("haskell"), is_tuned_on: false },
-    Set { folder: "f64", dialect: Some("python"), is_tuned_on: false },
+    Set { folder: "f32", dialect: Some("haskell"), is_tuned_on: true },
+    Set { folder: "f64", dialect: Some("python"), is_tuned_on: true },
+    Set { folder: "mixed", dialect: Some("haskell"), is_tuned_on: true },
+    Set { folder: "mixed-f64", dialect: Some("python"), is_tuned_on: true },
+    Set { folder: "unseen", dialect: Some("haskell"), is_tuned_on: false },
+    Set { folder: "unseen-f64", dialect: Some("python"), is_tuned_on: false },
     Set { folder: "while", dialect: None, is_tuned_on: true },
     Set { folder: "komainski", dialect: None, is_tuned_on: true },
 ];
