@@ -6,6 +6,7 @@
 //! range, where integers and floats agree. If one does not, the round starts again in the plain
 //! loop, from the values that it began with. The copy is pure, so that is harmless.
 
+use super::quotient::{Rounded, ratio};
 use crate::analysis::liveness::VarSet;
 use crate::analysis::round::{Carried, Round, Step};
 use crate::analysis::summary::Summary;
@@ -13,14 +14,11 @@ use crate::ir::{
     BinaryOp, BlockId, Builder, Cond, Exit, Expr, Function, Inst, Op, Operand, Role, Ty, UnaryOp,
     Var, VarInfo,
 };
-use BinaryOp::{Add, And, Div, Max, Min, Mul, Or, Sub};
+use BinaryOp::{Add, Max, Min, Mul, Sub};
 use std::collections::BTreeMap;
 
 /// More would not fit the integer registers.
 const MOST_INPUTS: usize = 10;
-
-/// With a divisor this large, a tie is rare enough to be left to the plain loop.
-const SELDOM_TIES: i64 = 256;
 
 pub(super) struct Integers {
     /// The floats that get an integer twin.
@@ -30,40 +28,11 @@ pub(super) struct Integers {
     limit: i64,
 }
 
-/// The dividend and the divisor of the quotient that `of` holds after `before`, if both still stand.
-fn ratio(before: &[Inst], of: Operand) -> Option<[Operand; 2]> {
-    let place =
-        before.iter().rposition(|inst| inst.op.writes().iter().any(|&var| of == var.into()))?;
-    let parts = match before[place].op.as_pure()?.1 {
-        Expr::Binary(Div, a, b) => [a, b],
-        Expr::Binary(Mul, a, Operand::Const(b)) => {
-            let divisor = b.as_float()?.recip();
-            let is_exact = divisor > 1.0 && divisor.to_bits() << 12 == 0;
-            [a, is_exact.then(|| Operand::float(b.ty, divisor))?]
-        }
-        _ => return None,
-    };
-    let mut written = before[place..].iter().flat_map(|inst| inst.op.writes());
-    written.all(|&var| !parts.contains(&var.into())).then_some(parts)
-}
-
-/// TL rounds a quotient by adding a number so large that the sum has no room for a fraction.
-fn rounded_ratio(before: &[Inst], expr: Expr) -> Option<[Operand; 3]> {
-    let Expr::Binary(Add, quotient, Operand::Const(big)) = expr else { return None };
-    let (value, limit) = (big.as_float()?, big.ty.exact_limit());
-    let [dividend, divisor] = ratio(before, quotient)?;
-    ((limit / 2.0..limit).contains(&value) && value % 2.0 == 0.0).then_some([
-        dividend,
-        divisor,
-        big.into(),
-    ])
-}
-
 /// The numbers that an integer version of the instruction at `place` would read, if it has one.
 fn integer_sources(insts: &[Inst], place: usize) -> Option<Vec<Operand>> {
     let (_, expr) = insts[place].op.as_pure()?;
     match expr {
-        _ if let Some(parts) = rounded_ratio(&insts[..place], expr) => Some(parts.into()),
+        _ if let Some(rounded) = Rounded::find(&insts[..place], expr) => Some(rounded.parts.into()),
         Expr::Binary(Mul, _, b) if b.as_float().is_some_and(|factor| factor < 0.0) => None,
         Expr::Binary(Add | Sub | Mul | Min | Max, a, b) | Expr::Select(_, a, b) => Some(vec![a, b]),
         Expr::Copy(a) => Some(vec![a]),
@@ -276,9 +245,8 @@ impl Integers {
             return builder.assign(var, expr);
         };
         let result = match in_integers {
-            _ if let Some(parts) = rounded_ratio(before, expr) => {
-                let [dividend, divisor, big] = parts.map(|part| self.integer(part));
-                Expr::Binary(Add, self.nearest(builder, dividend, divisor, restart), big)
+            _ if let Some(rounded) = Rounded::find(before, expr) => {
+                rounded.in_integers(builder, rounded.parts.map(|part| self.integer(part)), restart)
             }
             Expr::Unary(_, test) => Expr::Unary(UnaryOp::Convert(Ty::I64), test),
             Expr::Binary(Mul, a, b) => {
@@ -316,54 +284,6 @@ impl Integers {
         Expr::Compare(cond, product(builder, self.integer(a), divisor, restart), dividend)
     }
 
-    /// The quotient, rounded to the nearest integer, and at a tie to the even one.
-    ///
-    /// Floats round twice. That differs only if the first rounding makes a tie of a quotient that
-    /// is next to one, which takes a dividend in the upper half of the range.
-    fn nearest(
-        &self,
-        builder: &mut Builder,
-        dividend: Operand,
-        divisor: Operand,
-        restart: BlockId,
-    ) -> Operand {
-        let [zero, one] = [0, 1].map(Operand::int);
-        builder.check((dividend, Cond::Ge, zero), restart);
-        builder.check((divisor, Cond::Gt, zero), restart);
-        let half = builder.binary(BinaryOp::ShiftRight, divisor, one);
-        let raised = builder.binary(Add, dividend, half);
-        let quotient = builder.binary(BinaryOp::UnsignedQuotient, raised, divisor);
-        let taken = builder.binary(Mul, quotient, divisor);
-        let (rest, oddness) =
-            (builder.binary(Sub, raised, taken), builder.binary(And, divisor, one));
-
-        // Only an odd divisor comes that close to a tie, and only an even one makes one.
-        let checked = builder.new_block();
-        for (a, cond, b) in
-            [(oddness, Cond::Eq, zero), (dividend, Cond::Lt, Operand::int(self.limit / 2))]
-        {
-            let is_safe = builder.compare(cond, a, b);
-            builder.leave_if(is_safe, checked);
-        }
-        let top = builder.binary(Sub, divisor, one);
-        builder.check((rest, Cond::Gt, zero), restart);
-        builder.check((rest, Cond::Lt, top), restart);
-        builder.enter(checked);
-        match divisor.as_int() {
-            Some(known) if known % 2 == 1 => quotient,
-            Some(known) if known >= SELDOM_TIES => {
-                builder.check((rest, Cond::Ne, zero), restart);
-                quotient
-            }
-            _ => {
-                let untied = builder.binary(Or, rest, oddness);
-                let is_tie = builder.compare(Cond::Eq, untied, zero);
-                let excess = builder.binary(And, quotient, one);
-                let excess = builder.select(is_tie, excess, zero);
-                builder.binary(Sub, quotient, excess)
-            }
-        }
-    }
 }
 
 fn product(builder: &mut Builder, a: Operand, b: Operand, restart: BlockId) -> Operand {

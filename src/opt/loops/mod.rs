@@ -7,6 +7,7 @@ pub(super) mod guards;
 pub(super) mod hoist;
 mod integer;
 pub(super) mod once;
+mod quotient;
 pub(super) mod rotate;
 pub(super) mod specialise;
 pub(super) mod steady;

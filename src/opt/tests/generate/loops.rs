@@ -234,7 +234,11 @@ impl Generator {
     /// TL's way to a remainder: adding a large number rounds the quotient.
     pub(super) fn round_to_remainder(&mut self, name: &str, divisor: &str) {
         let (big, done) = (self.limit * self.pick(&[0.75, 0.75, 0.5]), self.label());
-        line!(self, "let q = {name} / {divisor}\nlet q = q + {big:?}\nlet q = q - {big:?}");
+        line!(self, "let q = {name} / {divisor}");
+        if self.one_in(3) {
+            line!(self, "let q = q - {}", self.pick(&["0.5", "0.5", "0.25", "0.45", "0.499"]));
+        }
+        line!(self, "let q = q + {big:?}\nlet q = q - {big:?}");
         line!(self, "let q = q * {divisor}\nlet {name} = {name} - q");
         line!(self, "if {name} {} 0 goto {done}", self.pick(ORDERINGS).replace('<', ">"));
         line!(self, "let {name} = {name} + {divisor}\n{done}:");
