@@ -234,7 +234,12 @@ fn plan_hot_path(function: &Function, summary: &Summary, whole: &Round) -> Optio
     let is_worthwhile = hot.blocks.iter().all(is_usual)
         && summary.blocks.iter().any(|block| is_usual(block) && !hot.blocks.contains(block))
         && !Bound::find(function, summary, whole).is_some_and(|bound| bound.is_short());
-    is_worthwhile.then(|| ClosedForm::plan(function, summary, &hot).ok())?
+    let form = is_worthwhile.then(|| ClosedForm::plan(function, summary, &hot).ok())??;
+    // Lanes gain whichever way the rounds go.
+    let has_lanes = fits(summary.natural, LARGEST_IN_LANES)
+        && Region::plan(function, summary, Scope::WholeRounds)
+            .is_ok_and(|it| it.has_independent_rounds());
+    (!has_lanes).then_some(form)
 }
 
 fn plan_lanes(
@@ -247,12 +252,18 @@ fn plan_lanes(
     let is_small = fits(summary.natural, LARGEST_IN_LANES);
     let leading = || Region::plan(function, summary, Scope::LeadingTests);
     let whole = || Region::plan(function, summary, Scope::WholeRounds);
+    let best_of = |whole: &dyn Fn() -> Result<Region, Refusal>| match leading() {
+        Ok(tests) if tests.only_opens_loops(function, summary) => {
+            Ok(whole().ok().filter(Region::covers_inner_loops).unwrap_or(tests))
+        }
+        tests => tests.or_else(|_| whole()),
+    };
     match inside {
         None if is_small => whole(),
         _ if summary.natural.height == 0 => Err(TOO_LONG),
         None => leading().map_err(|_| TOO_LONG),
-        Some(Prospect::Poor) if is_small => leading().or_else(|_| whole()),
-        Some(Prospect::Doubtful) if is_small => leading().or_else(|_| {
+        Some(Prospect::Poor) if is_small => best_of(&whole),
+        Some(Prospect::Doubtful) if is_small => best_of(&|| {
             let region = whole()?;
             (region.prospect(function, summary) == Prospect::Good).then_some(region).ok_or(INSIDE)
         }),

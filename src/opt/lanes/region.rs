@@ -81,15 +81,22 @@ impl Region {
         let whole = Round::whole(function, summary);
         let plain = Self::within(function, summary, whole.clone(), None, scope);
         let is_complete = |it: &Self| it.has(End::Quiet) || (it.is_heavy && !it.leaves_out_a_loop);
+        let is_rare = |block: BlockId| {
+            !function[block].is_pure() || function[block].role.is_rare() || is_left_out(block)
+        };
+        let hot = || {
+            let hot = Round::hot(function, summary, is_rare, true)?;
+            let region = Self::within(function, summary, hot, None, scope).ok()?;
+            region.has(End::Quiet).then_some(Self { speculates: true, ..region })
+        };
+        // An inner loop may look at a record in most rounds, though it seldom sets one.
+        let stops_inside = |it: &Self| {
+            let is_usual = |block: &BlockId| !summary.owns(*block) && !is_rare(*block);
+            let mut targets = it.blocks.iter().flat_map(|&block| function[block].exit.targets());
+            targets.any(|to| is_usual(to) && it.cuts.contains_key(to))
+        };
         let mut best = plain;
         if !best.as_ref().is_ok_and(is_complete) {
-            let is_rare = |block: BlockId| {
-                !function[block].is_pure() || function[block].role.is_rare() || is_left_out(block)
-            };
-            let hot = Round::hot(function, summary, is_rare, true).and_then(|hot| {
-                let region = Self::within(function, summary, hot, None, scope).ok()?;
-                region.has(End::Quiet).then_some(Self { speculates: true, ..region })
-            });
             let run_ahead = || {
                 let ahead = Ahead::plan(function, summary, &whole)?;
                 let chain = ahead.size;
@@ -98,7 +105,9 @@ impl Region {
                 (region.is_heavy || region.size(function) >= 3 * chain + WORTH_REPLAYING)
                     .then_some(region)
             };
-            best = hot.or_else(run_ahead).map_or(best, Ok);
+            best = hot().or_else(run_ahead).map_or(best, Ok);
+        } else if best.as_ref().is_ok_and(stops_inside) {
+            best = hot().filter(|it| it.is_heavy && !stops_inside(it)).map_or(best, Ok);
         }
         let mut region = best?;
         region.require_gain(function, summary, scope)?;
@@ -331,7 +340,33 @@ impl Region {
     /// Whether the rounds that are not quiet most likely end the loop or its window.
     pub(super) fn is_search(&self, function: &Function, summary: &Summary) -> bool {
         let leaves = |end: &End| matches!(end, End::Handoff((to, _)) if !summary.contains(*to) && function[*to].role != Role::Cold);
-        self.speculates || self.bound.is_none() || self.ends.iter().any(leaves)
+        let ends_early = self.bound.is_none() || self.ends.iter().any(leaves);
+        self.speculates || (ends_early && !self.outlasts_its_end(summary))
+    }
+
+    /// Whether the rounds that lanes waste past the loop's end are few beside all the others.
+    fn outlasts_its_end(&self, summary: &Summary) -> bool {
+        self.is_heavy && summary.natural.parent.is_none()
+    }
+
+    /// Whether a round is quiet only if some inner loop has no round at all, which is seldom.
+    pub fn only_opens_loops(&self, function: &Function, summary: &Summary) -> bool {
+        let is_opening_test = |test: BlockId| {
+            let is_its_twin = |&block: &BlockId| {
+                !summary.owns(block) && function[block].exit_line == function[test].exit_line
+            };
+            function[test].exit.read().is_some() && summary.blocks.iter().any(is_its_twin)
+        };
+        let mut reached = FxHashSet::from_iter([summary.header]);
+        !self.blocks.iter().any(|&block| {
+            if !reached.contains(&block) || is_opening_test(block) {
+                return false;
+            } else if let Some((_, end)) = self.stop_in(block) {
+                return end == End::Quiet;
+            }
+            reached.extend(function[block].exit.targets());
+            function[block].exit.targets().contains(&summary.header)
+        })
     }
 
     pub fn prospect(&self, function: &Function, summary: &Summary) -> Prospect {
@@ -349,7 +384,7 @@ impl Region {
         if is_light && (is_short || replays_all || self.ahead.is_some()) {
             Prospect::Poor
         } else if ((self.speculates || is_short) && !self.is_heavy)
-            || summary.exits(function).iter().any(leaves)
+            || (summary.exits(function).iter().any(leaves) && !self.outlasts_its_end(summary))
         {
             Prospect::Doubtful
         } else {
@@ -360,6 +395,11 @@ impl Region {
     /// Whether the lanes run every inner loop, so that those need no lanes of their own.
     pub fn covers_inner_loops(&self) -> bool {
         self.is_heavy && !self.leaves_out_a_loop
+    }
+
+    /// Whether they do, and need no guess or chain for that.
+    pub fn has_independent_rounds(&self) -> bool {
+        self.covers_inner_loops() && !self.speculates && self.ahead.is_none()
     }
 
     /// The points that lanes run.

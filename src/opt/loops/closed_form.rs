@@ -121,7 +121,16 @@ impl ClosedForm {
 
     /// For a loop all of whose rounds keep to the path.
     pub fn put_in_front(&self, function: &mut Function, summary: &Summary) {
+        // Integers divide by a constant in less time than a mispredicted branch takes. Where even
+        // that is too long, the governor has another version to turn to.
+        let is_on_trial = function[summary.header].role == Role::Aside;
+        let is_cheap = self.steps.iter().all(|step| step.amount.as_int().is_some());
         let mut builder = Builder { function, block: summary.preheader, line: summary.line };
+        if is_on_trial && is_cheap {
+            self.jump_now(&mut builder, summary.header);
+            builder.push(Op::Note("closed form"));
+            return builder.jump(summary.header);
+        }
         // The jump starts from these, so it need not wait for the plain rounds.
         let starts: Vec<_> = self.counters.iter().map(|&var| builder.snapshot(var)).collect();
         for _ in 0..PLAIN_ROUNDS {
