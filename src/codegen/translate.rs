@@ -180,8 +180,22 @@ impl Translator<'_> {
                 if self.remoteness(id, *yes, loops) < self.remoteness(id, *no, loops) {
                     (test, targets) = (self.negate(test), [no, yes]);
                 }
-                let [yes, no] = targets.map(|target| self.blocks[target.index()]);
+                // Cranelift puts an edge's moves with its target. Those of a way back from aside
+                // would lie in the usual code's path, so they get a block of their own.
+                let is_way_back = |to: BlockId| {
+                    self.source[id].role != Role::Normal && self.source[to].role == Role::Normal
+                };
+                let ways = targets.map(|&to| {
+                    (is_way_back(to).then(|| self.builder.create_block()), self.blocks[to.index()])
+                });
+                let [yes, no] = ways.map(|(own, target)| own.unwrap_or(target));
                 self.builder.ins().brif(test, yes, &[], no, &[]);
+                for (own, target) in ways.into_iter().filter_map(|(own, to)| Some((own?, to))) {
+                    self.builder.switch_to_block(own);
+                    self.builder.set_cold_block(own);
+                    self.builder.seal_block(own);
+                    self.builder.ins().jump(target, &[]);
+                }
             }
             Exit::Switch(index, targets) => {
                 let cases: Vec<_> = targets.iter().map(|t| self.blocks[t.index()]).collect();

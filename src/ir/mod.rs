@@ -240,7 +240,8 @@ impl Function {
 
     /// Puts a new block on the edges from `from` to `to`.
     pub fn split_edge(&mut self, from: BlockId, to: BlockId) -> BlockId {
-        let role = if self[from].role.is_rare() { self[from].role } else { self[to].role };
+        let follows_start = self[from].role.is_rare() || self[to].role == Role::Normal;
+        let role = self[if follows_start { from } else { to }].role;
         let exit_line = self[from].exit_line;
         let middle = self.add_block(Block { exit_line, ..Block::empty(Exit::Jump(to), role) });
         self[from].exit.redirect(to, middle);

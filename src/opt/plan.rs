@@ -235,6 +235,9 @@ fn plan_hot_path(function: &Function, summary: &Summary, whole: &Round) -> Optio
         && summary.blocks.iter().any(|block| is_usual(block) && !hot.blocks.contains(block))
         && !Bound::find(function, summary, whole).is_some_and(|bound| bound.is_short());
     let form = is_worthwhile.then(|| ClosedForm::plan(function, summary, &hot).ok())??;
+    if form.is_always_short() {
+        return None;
+    }
     // Lanes gain whichever way the rounds go.
     let has_lanes = fits(summary.natural, LARGEST_IN_LANES)
         && Region::plan(function, summary, Scope::WholeRounds)

@@ -86,6 +86,9 @@ impl Region {
         };
         let hot = || {
             let hot = Round::hot(function, summary, is_rare, true)?;
+            if ClosedForm::plan(function, summary, &hot).is_ok_and(|it| it.is_always_short()) {
+                return None;
+            }
             let region = Self::within(function, summary, hot, None, scope).ok()?;
             region.has(End::Quiet).then_some(Self { speculates: true, ..region })
         };
@@ -341,12 +344,14 @@ impl Region {
     pub(super) fn is_search(&self, function: &Function, summary: &Summary) -> bool {
         let leaves = |end: &End| matches!(end, End::Handoff((to, _)) if !summary.contains(*to) && function[*to].role != Role::Cold);
         let ends_early = self.bound.is_none() || self.ends.iter().any(leaves);
-        self.speculates || (ends_early && !self.outlasts_its_end(summary))
+        self.speculates || (ends_early && !self.outlasts_its_end(function, summary))
     }
 
     /// Whether the rounds that lanes waste past the loop's end are few beside all the others.
-    fn outlasts_its_end(&self, summary: &Summary) -> bool {
-        self.is_heavy && summary.natural.parent.is_none()
+    fn outlasts_its_end(&self, function: &Function, summary: &Summary) -> bool {
+        // A loop that is shared among cores lies in a rare one, which goes from stretch to stretch.
+        let outer = summary.natural.parent.map(|it| summary.facts.loops.all[it].header);
+        self.is_heavy && outer.is_none_or(|header| function[header].role.is_rare())
     }
 
     /// Whether a round is quiet only if some inner loop has no round at all, which is seldom.
@@ -384,7 +389,8 @@ impl Region {
         if is_light && (is_short || replays_all || self.ahead.is_some()) {
             Prospect::Poor
         } else if ((self.speculates || is_short) && !self.is_heavy)
-            || (summary.exits(function).iter().any(leaves) && !self.outlasts_its_end(summary))
+            || (summary.exits(function).iter().any(leaves)
+                && !self.outlasts_its_end(function, summary))
         {
             Prospect::Doubtful
         } else {

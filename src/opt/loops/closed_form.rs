@@ -110,6 +110,20 @@ impl ClosedForm {
         Ok(Self { ty, counters, steps, conditions, ranges, unit, needs_whole_round })
     }
 
+    /// Whether the ranges show a counter to meet a constant within a few rounds.
+    pub fn is_always_short(&self) -> bool {
+        let rounds = |test: &Test| {
+            let [Track::Counter(number), Track::Fixed(limit)] = test.sides else { return None };
+            let (Step { op, amount }, limit) = (self.steps[number], limit.as_float()?);
+            let stride = if op == Sub { -amount.as_float()? } else { amount.as_float()? };
+            let range = self.range(self.counters[number].into()).floats();
+            let start = if stride > 0.0 { range.low } else { range.high };
+            Some((limit - start) / stride)
+        };
+        let mut all = self.conditions.tests.iter().filter_map(rounds);
+        all.any(|rounds| (0.0..FEWEST_WORTH_SKIPPING).contains(&rounds))
+    }
+
     /// About how many instructions the jump takes.
     pub fn size(&self) -> usize {
         12 * (self.counters.len() + self.conditions.tests.len())

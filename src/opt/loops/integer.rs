@@ -283,7 +283,6 @@ impl Integers {
         builder.check((divisor, Cond::Gt, Operand::int(0)), restart);
         Expr::Compare(cond, product(builder, self.integer(a), divisor, restart), dividend)
     }
-
 }
 
 fn product(builder: &mut Builder, a: Operand, b: Operand, restart: BlockId) -> Operand {

@@ -56,6 +56,14 @@ impl Erratic {
         self.test(function, diamond.head).is_some_and(|cond| has_two_arms || !cond.is_equality())
             && !diamond.exprs().any(is_dear)
     }
+
+    /// Counting costs so little that it is worth a trial even after an equality, as of a parity.
+    fn only_counts(&self, function: &Function, diamond: &Diamond) -> bool {
+        let mut work = diamond.arms.iter().flatten();
+        self.test(function, diamond.head).is_some()
+            && work.clone().count() == 1
+            && work.all(|&(var, expr)| Step::of(var, expr).is_some())
+    }
 }
 
 /// Whether `var` is stepped in every round of its loop, and never under a condition.
@@ -127,7 +135,9 @@ impl Steady {
             let live_at = |block| summary.facts.liveness.at_start(original(block));
             let blocks = originals.iter().map(|block| copies[block]).collect();
             let mut flattener = Flattener::new(function, blocks, &live_at);
-            flattener.flatten(function, |function, diamond, _| erratic.suits(function, diamond));
+            flattener.flatten(function, |function, diamond, _| {
+                erratic.suits(function, diamond) || erratic.only_counts(function, diamond)
+            });
             let selections = flattener.lines.len();
             flattener
                 .join_tests(function, |function, block| erratic.test(function, block).is_some());
