@@ -8,7 +8,7 @@
 
 use crate::analysis::liveness::{Liveness, VarSet};
 use crate::analysis::loops::Loops;
-use crate::ir::{BlockId, Exit, Expr, Function, Op, Ty, VarInfo};
+use crate::ir::{BlockId, Exit, Expr, Function, Op, Ty, UnaryOp, VarInfo};
 use std::collections::BTreeSet;
 
 /// A shorter loop costs less to run once for no lane than to test for.
@@ -72,6 +72,7 @@ impl Flow {
             let needed = self.needed_by_waiting(place);
             for inst in &round[node.block].insts {
                 if let Op::Assign(var, expr) = inst.op
+                    && !matches!(expr, Expr::Unary(UnaryOp::AnyLane, _))
                     && (needed.contains(var)
                         || matches!(expr, Expr::Load(..))
                         || expr.reads().any(|read| self.varying.contains(read)))

@@ -119,6 +119,11 @@ impl Masker<'_, '_> {
                 }
                 self.builder.assign(var, value);
             }
+            Op::Assign(var, Expr::Unary(UnaryOp::AnyLane, test)) => {
+                let test = spread(self.builder, self.around.vector, test);
+                let active = self.builder.binary(BinaryOp::And, mask, test);
+                self.builder.assign(var, Expr::Unary(UnaryOp::AnyLane, active));
+            }
             Op::Store(column, value) => {
                 let value = spread(self.builder, self.around.vector, value);
                 self.builder.store(column.plus(self.around.row), value);

@@ -12,6 +12,9 @@ use crate::ir::{
 use crate::opt::scalar::cleanup;
 use rustc_hash::FxHashMap;
 
+/// Lanes run this many rounds of a loop in the time that its closed form takes.
+const FEWEST_WORTH_SKIPPING: f64 = 4.0;
+
 /// Its variables are numbered as in the loop. Its stores go to the first place of a column.
 pub(super) struct Outline {
     pub function: Function,
@@ -117,6 +120,10 @@ impl Outliner<'_> {
             };
             if let Some(form) = closed_form {
                 let preheader = self.builder.new_block();
+                if let Some(is_long) = form.outlasts(&mut self.builder, FEWEST_WORTH_SKIPPING) {
+                    let is_worthwhile = self.builder.unary(UnaryOp::AnyLane, is_long);
+                    self.builder.require(is_worthwhile, preheader);
+                }
                 form.jump_now(&mut self.builder, preheader);
                 self.builder.push(Op::Note("closed form in lanes"));
                 self.builder.enter(preheader);

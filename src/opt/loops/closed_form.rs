@@ -269,15 +269,8 @@ impl ClosedForm {
         sides
     }
 
-    /// About the last round that passes `test`, counted from 0.
-    fn estimate(
-        &self,
-        builder: &mut Builder,
-        test: &Test,
-        [a, b]: [Operand; 2],
-        (start, is_alone): (Start, bool),
-        otherwise: BlockId,
-    ) -> Operand {
+    /// How far apart a test's sides are, and how much closer a round brings them.
+    fn gap(&self, builder: &mut Builder, test: &Test, [a, b]: [Operand; 2]) -> [Operand; 2] {
         let slopes = test.sides.each_ref().map(|side| side.slope(builder, &self.steps));
         // Turned so that both are positive in a loop that ends.
         let turns = matches!(test.cond, Cond::Gt | Cond::Ge);
@@ -285,6 +278,29 @@ impl ClosedForm {
             if turns { ([b, a], [slopes[1], slopes[0]]) } else { ([a, b], slopes) };
         let closing = difference(builder, Sub, slopes).unwrap_or(self.number(0.0));
         let gap = if low == self.number(0.0) { high } else { builder.binary(Sub, high, low) };
+        [gap, closing]
+    }
+
+    /// Whether more than `rounds` are left, if that is quick to guess.
+    pub fn outlasts(&self, builder: &mut Builder, rounds: f64) -> Option<Operand> {
+        let test = self.conditions.tests.iter().find(|it| it.moves() && it.cond != Cond::Ne)?;
+        let starts: Vec<_> = self.counters.iter().map(|&var| var.into()).collect();
+        let sides = self.sides(builder, test, &starts, &mut Vec::new());
+        let [gap, closing] = self.gap(builder, test, sides);
+        let few = builder.binary(Mul, closing, self.number(rounds));
+        Some(builder.compare(Cond::Gt, gap, few))
+    }
+
+    /// About the last round that passes `test`, counted from 0.
+    fn estimate(
+        &self,
+        builder: &mut Builder,
+        test: &Test,
+        sides: [Operand; 2],
+        (start, is_alone): (Start, bool),
+        otherwise: BlockId,
+    ) -> Operand {
+        let [gap, closing] = self.gap(builder, test, sides);
         if start == Start::AfterPlainRounds && is_alone && test.cond != Cond::Ne {
             let few = builder.binary(Mul, closing, self.number(FEWEST_WORTH_SKIPPING));
             builder.check((gap, Cond::Gt, few), otherwise);
