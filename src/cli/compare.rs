@@ -23,6 +23,9 @@ pub(super) struct Compare {
     /// Report in JSON
     #[arg(long)]
     json: bool,
+    /// Show the start of both outputs, side by side
+    #[arg(long, conflicts_with = "json")]
+    show: bool,
     #[command(flatten)]
     judging: Judging,
 }
@@ -32,6 +35,9 @@ impl Compare {
         let result = self.compare();
         match &result {
             Ok(it) if self.json => terminal::print(&comparison::json(Ok(it)))?,
+            Ok(it) if self.show => {
+                terminal::print(&(comparison::outputs(it) + &comparison::text(it)))?
+            }
             Ok(it) => terminal::print(&comparison::text(it))?,
             Err(Stop::Trouble(it)) if self.json => terminal::print(&comparison::json(Err(it)))?,
             Err(_) => {}

@@ -2,6 +2,8 @@
 
 use std::ffi::OsStr;
 
+use unicode_width::UnicodeWidthStr;
+
 use crate::source::excerpt;
 
 const WIDTH: usize = 160;
@@ -46,16 +48,36 @@ fn lines(text: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
     lines.map(|line| line.strip_suffix(b"\r\n").or(line.strip_suffix(b"\n")).unwrap_or(line))
 }
 
-/// A title, with the first lines of `text` under it.
-pub(super) fn section(title: &str, text: &[u8]) -> String {
+fn first_lines(text: &[u8]) -> Vec<String> {
     const MOST_LINES: usize = 40;
     let mut shown: Vec<_> = lines(text).take(MOST_LINES + 1).map(line).collect();
-    match shown.get_mut(MOST_LINES) {
-        Some(last) => *last = "…".into(),
-        None if text.is_empty() => return format!("{title}: none\n"),
-        None => {}
+    if let Some(last) = shown.get_mut(MOST_LINES) {
+        *last = "…".into();
     }
-    format!("{title}:\n  {}\n", shown.join("\n  "))
+    shown
+}
+
+/// A title, with the first lines of `text` under it.
+pub(super) fn section(title: &str, text: &[u8]) -> String {
+    if text.is_empty() {
+        return format!("{title}: none\n");
+    }
+    format!("{title}:\n  {}\n", first_lines(text).join("\n  "))
+}
+
+/// The same for two texts, side by side.
+pub(super) fn columns(sides: [(&str, &[u8]); 2]) -> String {
+    let [left, right] = sides.map(|(title, text)| {
+        let lines = first_lines(text).into_iter().map(|line| line.replace('\t', "    "));
+        Vec::from_iter([title.to_owned(), String::new()].into_iter().chain(lines))
+    });
+    let width = left.iter().map(|line| line.width()).max().unwrap_or(0);
+    let row = |number: usize| {
+        let [left, right] = [&left, &right].map(|side| side.get(number).map_or("", String::as_str));
+        let padding = " ".repeat(width - left.width());
+        format!("{left}{padding} │ {right}").trim_end().to_owned() + "\n"
+    };
+    (0..left.len().max(right.len())).map(row).collect()
 }
 
 /// How far a run got.

@@ -31,6 +31,15 @@ fn agreement_comes_with_the_times() {
 }
 
 #[test]
+fn outputs_stand_side_by_side_as_text() {
+    let folder = Folder::with_program("print \"数\"\nprint 2");
+    against(&folder, "printf '\\033[2J\\n'", &["--show"]).expect(1).prints(
+        "`sh other.sh` │ the executable\n              │\n<U+001B>[2J   │ 数\n              │ 2.0\n\n",
+    );
+    folder.tlc(&["compare", "prog.txt", "--show"]).expect(0).prints("\n数  │ 数\n2.0 │ 2.0\n");
+}
+
+#[test]
 fn the_first_difference_is_a_diff() {
     let folder = Folder::with_program("print 1\nprint 2\nprint 3\nprint 4\nprint 5");
     against(&folder, "printf '1.0\\n2.0\\n3.0\\n7.0\\n5.0\\n'; echo oops >&2", &[])

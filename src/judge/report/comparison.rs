@@ -5,12 +5,16 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::{json::pretty, plain};
-use crate::judge::Ending;
 use crate::judge::compare::Comparison;
+use crate::judge::{Ending, show};
 use crate::source::style::{BAD, GOOD};
 
 pub(crate) fn text(comparison: &Comparison) -> String {
     verdict(comparison) + &times(comparison)
+}
+
+pub(crate) fn outputs(Comparison { ours, interpreted, .. }: &Comparison) -> String {
+    show::columns([interpreted, ours].map(|run| (&run.name[..], &run.stdout[..]))) + "\n"
 }
 
 fn verdict(Comparison { ours, interpreted, fault }: &Comparison) -> String {
