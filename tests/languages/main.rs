@@ -3,5 +3,6 @@
 mod benchmarks;
 #[path = "../support/mod.rs"]
 mod support;
+mod threads;
 mod tl;
 mod tl_diagnostics;

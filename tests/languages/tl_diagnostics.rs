@@ -118,10 +118,13 @@ fn countless_errors_and_warnings_are_counted() {
 #[test]
 fn the_source_cannot_steer_the_terminal() {
     let folder = Folder::empty();
-    folder.write("\x1b[1m.txt", "print \x1b]0;title\x07 \u{9b}2J \u{202e}");
+    // Windows allows no such character in a name.
+    let (name, shown) =
+        if cfg!(windows) { ("a.txt", "a.txt") } else { ("\x1b[1m.txt", "␛[1m.txt") };
+    folder.write(name, "print \x1b]0;title\x07 \u{9b}2J \u{202e}");
     let mut command = folder.command(TLC);
-    let ran = Ran::of(command.args(["check", "\x1b[1m.txt"]).env("CLICOLOR_FORCE", "1"));
-    let stderr = ran.reports("␛]0;title␇").reports("␛[1m.txt").stderr;
+    let ran = Ran::of(command.args(["check", name]).env("CLICOLOR_FORCE", "1"));
+    let stderr = ran.reports("␛]0;title␇").reports(shown).stderr;
     assert!(!stderr.contains(['\x07', '\u{9b}', '\u{202e}']), "{stderr:?}");
 }
 
