@@ -34,7 +34,6 @@ fn run_for(path: &std::path::Path, input: &str, wait: Duration) -> Seen {
     stdin.write_all(input.as_bytes()).and_then(|()| stdin.rewind()).unwrap();
     let mut command = Command::new(path);
     command.stdin(stdin).stdout(stdout.try_clone().unwrap()).stderr(Stdio::null());
-    interruption::allow(&mut command);
     let mut child = loop {
         match command.spawn() {
             // Another test's child may still hold the file open, between its fork and its exec.
@@ -60,9 +59,7 @@ fn run_for(path: &std::path::Path, input: &str, wait: Duration) -> Seen {
 #[cfg(unix)]
 mod interruption {
     use rustix::process::{Pid, Signal, kill_process};
-    use std::process::{Child, Command};
-
-    pub fn allow(_command: &mut Command) {}
+    use std::process::Child;
 
     pub fn end(child: &mut Child) -> Option<i32> {
         kill_process(Pid::from_child(child), Signal::TERM).unwrap();
@@ -72,24 +69,31 @@ mod interruption {
 
 #[cfg(windows)]
 mod interruption {
-    use std::os::windows::process::CommandExt;
-    use std::process::{Child, Command};
-    use windows_sys::Win32::Foundation::STATUS_CONTROL_C_EXIT;
-    use windows_sys::Win32::System::Console::{CTRL_BREAK_EVENT, GenerateConsoleCtrlEvent};
-    use windows_sys::Win32::System::Threading::CREATE_NEW_PROCESS_GROUP;
+    use std::os::windows::io::{AsRawHandle, FromRawHandle, OwnedHandle};
+    use std::process::Child;
+    use std::{mem, ptr};
+    use windows_sys::Win32::Foundation::FARPROC;
+    use windows_sys::Win32::System::Console::CTRL_BREAK_EVENT;
+    use windows_sys::Win32::System::LibraryLoader::{GetModuleHandleA, GetProcAddress};
+    use windows_sys::Win32::System::Threading::{CreateRemoteThread, LPTHREAD_START_ROUTINE};
+    use windows_sys::s;
 
-    pub fn allow(command: &mut Command) {
-        command.creation_flags(CREATE_NEW_PROCESS_GROUP);
-    }
-
+    /// Starts the thread that a console would. There may be no console, and Wine's sends no Ctrl-Break.
     pub fn end(child: &mut Child) -> Option<i32> {
-        // A process that is still starting misses it.
-        while child.try_wait().unwrap().is_none() {
-            // SAFETY: no memory is involved.
-            let sent = unsafe { GenerateConsoleCtrlEvent(CTRL_BREAK_EVENT, child.id()) };
-            assert!(sent != 0 || child.kill().is_err(), "this test needs a console");
-            std::thread::sleep(std::time::Duration::from_millis(20));
+        // SAFETY: the routine takes an event for its pointer, and has one address in every process.
+        let thread = unsafe {
+            let found = GetProcAddress(GetModuleHandleA(s!("kernelbase")), s!("CtrlRoutine"));
+            let routine = mem::transmute::<FARPROC, LPTHREAD_START_ROUTINE>(found);
+            assert!(routine.is_some());
+            let (process, event) = (child.as_raw_handle(), CTRL_BREAK_EVENT as _);
+            let thread = CreateRemoteThread(process, ptr::null(), 0, routine, event, 0, &mut 0);
+            (!thread.is_null()).then(|| OwnedHandle::from_raw_handle(thread))
+        };
+        if thread.is_none() {
+            child.kill().unwrap();
         }
-        child.wait().unwrap().code().filter(|&code| code != STATUS_CONTROL_C_EXIT)
+        // Its status says nothing: before it has a handler, Wine ends it with 0.
+        child.wait().unwrap();
+        None
     }
 }
