@@ -151,4 +151,6 @@ x86_64-pc-windows-msvc)
     prepare_apple_sdk
     ;;
 esac
+# Wine 8 now and then fails to start a process whose heap was put at random where Windows has a fixed page.
+[[ $target == *-windows-* ]] && exec setarch --addr-no-randomize "$@"
 exec "$@"
