@@ -86,7 +86,7 @@ impl Round {
         }
         for may_be_step in [false, true] {
             for var in summary.carried() {
-                let is_step = |&point: &Point| round.step_at(function, var, point).is_some();
+                let is_step = |&point: &Point| round.seems_a_step(function, var, point);
                 let writes = round.writes(var);
                 let is_sum = writes.iter().all(is_step)
                     && round.reads(function, var).all(|point| writes.contains(&point));
@@ -225,8 +225,16 @@ impl Round {
         }
     }
 
-    fn step_at(&self, function: &Function, var: Var, point: Point) -> Option<Step> {
-        Step::of(var, self.new_value(function, point)?)
+    /// Only a guess, as it looks through any copy. While steps by way of one.
+    fn seems_a_step(&self, function: &Function, var: Var, point: Point) -> bool {
+        let is_step =
+            |point| Self::assigned(function, point).and_then(|it| Step::of(var, it)).is_some();
+        match Self::assigned(function, point) {
+            Some(Expr::Copy(Operand::Var(source))) => {
+                matches!(*self.writes(source), [only] if is_step(only))
+            }
+            _ => is_step(point),
+        }
     }
 
     fn fixed_kind(&self, function: &Function, summary: &Summary, var: Var) -> Option<Carried> {

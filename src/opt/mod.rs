@@ -21,7 +21,7 @@ use crate::parallel;
 use crate::target::Costs;
 use loops::{hoist, rotate, specialise, untangle};
 use report::Report;
-use scalar::{cleanup, dead, narrow, propagate, settle, thread};
+use scalar::{cleanup, dead, narrow, propagate, settle, thread, undo};
 
 /// What a pass may use up, and what it must know.
 struct Context<'a> {
@@ -182,6 +182,7 @@ fn finish(function: &mut Function, context: &mut Context) {
         simplify(function, context);
     }
     propagate::sink_tags(function);
+    undo::run(function);
     dead::run(function);
     cleanup::run(function);
 }

@@ -60,6 +60,19 @@ fn every_operator_at_the_edges_of_a_word() {
 }
 
 #[test]
+fn an_operand_that_was_overwritten_comes_back_for_an_overflow() {
+    let source = "s := 0; t := 0; d := 0; i := 1; while i <= n do (
+        s := s + a; t := a + t; d := d - a * b; i := i + 1)";
+    let edges: [(i128, i128); 4] =
+        [(1 << 61, 1), (-(1 << 61), 2), ((1 << 63) - 1, 3), (7, 1 << 59)];
+    for (a, b) in edges {
+        let (s, d) = (9 * a, -9 * a * b);
+        let state = format!("a={a},b={b},d={d},i=10,n=9,s={s},t={s}");
+        check(".while", source, &format!("a={a} b={b} n=9"), &state);
+    }
+}
+
+#[test]
 fn a_change_in_place_spares_other_copies() {
     let big = 1_i128 << 70;
     let (argument, next) = (format!("x={big}"), big + 1);

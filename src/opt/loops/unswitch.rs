@@ -2,7 +2,7 @@
 
 use super::copy_blocks;
 use crate::analysis::summary::Summary;
-use crate::ir::{Exit, Function, Line};
+use crate::ir::{BlockId, Exit, Function, Line};
 use crate::opt::report::Report;
 
 const LARGEST_LOOP: usize = 60;
@@ -18,14 +18,18 @@ pub(in crate::opt) fn unswitch(
     }
     let (block, test, [yes, no]) = summary.blocks.iter().find_map(|&block| {
         let Exit::Branch(test, targets) = function[block].exit else { return None };
-        let is_usual =
-            targets.iter().all(|&to| summary.contains(to) && !function[to].role.is_rare());
-        (is_usual && summary.is_invariant(test)).then_some((block, test, targets))
+        let is_usual = |to: &BlockId| summary.contains(*to) && !function[*to].role.is_rare();
+        // The copy for a check that fails is no loop, and most of it goes again.
+        let is_check =
+            targets.iter().any(|&to| function[to].role.is_rare() && !summary.contains(to))
+                && summary.facts.loops.in_every_round(summary.natural, block);
+        ((is_check || targets.iter().all(is_usual)) && summary.is_invariant(test))
+            .then_some((block, test, targets))
     })?;
     report.grow(summary.natural.size).ok()?;
     let copies = copy_blocks(function, summary.blocks);
     function[block].exit = Exit::Jump(yes);
-    function[copies[&block]].exit = Exit::Jump(copies[&no]);
+    function[copies[&block]].exit = Exit::Jump(*copies.get(&no).unwrap_or(&no));
     function[summary.preheader].exit =
         Exit::Branch(test, [summary.header, copies[&summary.header]]);
     Some(function[block].exit_line)

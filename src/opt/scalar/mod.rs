@@ -7,6 +7,7 @@ pub(super) mod narrow;
 pub(super) mod propagate;
 pub(super) mod settle;
 pub(super) mod thread;
+pub(super) mod undo;
 pub(super) mod values;
 pub(super) mod webs;
 
