@@ -1,7 +1,7 @@
 //! The speed-ups as bars on a logarithmic scale, in columns for each group of programs.
 
 const COLUMN: f64 = 330.0;
-const MOST_ROWS: usize = 23;
+const MOST_ROWS: usize = 35;
 const ROW: f64 = 21.0;
 const TOP: f64 = 58.0;
 
@@ -20,7 +20,7 @@ pub fn draw(mut groups: [(&str, Vec<(String, f64)>); 2]) -> String {
     let mut svg = vec![
         format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" font-family="sans-serif" font-size="13">"#),
         r#"<rect width="100%" height="100%" fill="white"/>"#.into(),
-        r#"<text x="12" y="22" font-weight="bold">Speed-up over the faster of g++ and clang++ at -O3 (logarithmic scale)</text>"#.into(),
+        r#"<text x="12" y="22" font-weight="bold">Speed-up on one core over the faster of g++ and clang++ at -O3 (logarithmic scale)</text>"#.into(),
     ];
     for (column, (title, speed_ups)) in sets.iter().enumerate() {
         let even = COLUMN * column as f64 + EVEN;

@@ -1,6 +1,6 @@
 //! Races tlc's executables against `tli` and against other compilers, and checks their outputs.
 //!
-//! `cargo bench --bench race -- [--all-cores] [--chart FILE] [NAME...]`, where a name is a program or a folder.
+//! `cargo bench --bench race -- [--chart FILE] [NAME...]`, where a name is a program or a folder.
 
 mod chart;
 mod sets;
@@ -29,9 +29,6 @@ struct Options {
     /// Build for this processor, such as `native`; by default tlc is given no option
     #[arg(long)]
     cpu: Option<String>,
-    /// Let tlc's executables use every core; the peers have one either way
-    #[arg(long)]
-    all_cores: bool,
     /// Leave out tli and Python, which take most of the time
     #[arg(long)]
     no_interpreters: bool,
@@ -43,12 +40,19 @@ struct Options {
     bench: bool,
 }
 
+#[derive(Clone)]
 struct Racer {
     name: &'static str,
     command: Vec<PathBuf>,
     /// An interpreter is slow enough for one run to tell.
     is_compiled: bool,
 }
+
+/// The first racers: one executable, held to one thread and then left free. Each peer has one core.
+const OURS: [&str; 2] = ["tlc", "all cores"];
+
+/// A program's name, and the speed-up of each of [`OURS`] over the fastest compiled peer.
+type Row = (String, [f64; 2]);
 
 fn main() -> Result<()> {
     let options = Options::parse();
@@ -64,10 +68,10 @@ fn main() -> Result<()> {
         let mut speed_ups = Vec::new();
         for source in &sources {
             if source == &sources[0] {
-                println!("\n{}: tlc's time, then each peer's time divided by it", set.title());
+                println!("\n{}: tlc's time, then each other time divided by it", set.title());
             }
             let speed_up = race(set, source, scratch.path(), &options)?;
-            speed_ups.extend(speed_up.map(|ratio| (stem(source), ratio)));
+            speed_ups.extend(speed_up.map(|ratios| (stem(source), ratios)));
             raced += 1;
         }
         summarise(set.folder, speed_ups.iter());
@@ -88,7 +92,8 @@ fn main() -> Result<()> {
     if let Some(path) = options.chart {
         let groups = [("tuned on", true), ("never tuned on", false)].map(|(title, wanted)| {
             let sets = results.iter().filter(|(set, _)| set.is_tuned_on == wanted);
-            (title, sets.flat_map(|(_, rows)| rows.clone()).collect())
+            let rows = sets.flat_map(|(_, rows)| rows);
+            (title, rows.map(|(name, [one_core, _])| (name.clone(), *one_core)).collect())
         });
         fs::write(path, chart::draw(groups))?;
     }
@@ -118,7 +123,8 @@ fn racers(set: &Set, source: &Path, scratch: &Path, options: &Options) -> Result
     };
     let dialect = format!("--dialect={}", set.dialect.unwrap_or("haskell"));
     let cpu = options.cpu.iter().map(|cpu| format!("--cpu={cpu}"));
-    let mut racers = vec![compiled("tlc", Command::new(TLC).arg(&dialect).args(cpu).arg(source))?];
+    let ours = compiled(OURS[0], Command::new(TLC).arg(&dialect).args(cpu).arg(source))?;
+    let mut racers = vec![ours.clone(), Racer { name: OURS[1], ..ours }];
     let (mut twin, mut compilers) = (source.with_extension("c"), &[("gcc", &["gcc"][..])][..]);
     if has_suffix(source, "txt") {
         twin = scratch.join("twin.cpp");
@@ -149,8 +155,8 @@ fn racers(set: &Set, source: &Path, scratch: &Path, options: &Options) -> Result
     Ok(racers)
 }
 
-/// Prints a row, and gives the speed-up over the fastest compiled peer.
-fn race(set: &Set, source: &Path, scratch: &Path, options: &Options) -> Result<Option<f64>> {
+/// Prints a row, and gives the speed-ups if there is a compiled peer.
+fn race(set: &Set, source: &Path, scratch: &Path, options: &Options) -> Result<Option<[f64; 2]>> {
     let (input, maker) = (scratch.join("input"), source.with_extension("in.sh"));
     let given = |suffix| fs::read_to_string(source.with_extension(suffix)).unwrap_or_default();
     let bytes =
@@ -159,7 +165,7 @@ fn race(set: &Set, source: &Path, scratch: &Path, options: &Options) -> Result<O
     let start = |racer: &Racer, output: Stdio| -> Result<f64> {
         let mut command = Command::new(&racer.command[0]);
         command.args(&racer.command[1..]).args(given("args").split_whitespace());
-        command.env("TLC_THREADS", if options.all_cores { "" } else { "1" });
+        command.env("TLC_THREADS", if racer.name == OURS[1] { "" } else { "1" });
         seconds(command.stdin(File::open(&input)?).stdout(output))
     };
 
@@ -182,10 +188,11 @@ fn race(set: &Set, source: &Path, scratch: &Path, options: &Options) -> Result<O
         }
     }
     print!("{:12}{:7.1} ms", stem(source), best[0] * 1e3);
-    let ratios = racers.iter().zip(&best).skip(1).map(|(racer, time)| (racer, time / best[0]));
-    ratios.clone().for_each(|(racer, ratio)| print!("{:>10}{ratio:8.2}", racer.name));
+    let times = racers.iter().zip(&best);
+    times.clone().skip(1).for_each(|(it, time)| print!("{:>11}{:8.2}", it.name, time / best[0]));
     println!();
-    Ok(ratios.filter(|pair| pair.0.is_compiled).map(|pair| pair.1).reduce(f64::min))
+    let peers = times.skip(OURS.len()).filter(|(racer, _)| racer.is_compiled);
+    Ok(peers.map(|(_, &time)| time).reduce(f64::min).map(|peer| [peer / best[0], peer / best[1]]))
 }
 
 /// Fails if the folder's `SHA256SUMS` has another digest for the program's output.
@@ -210,14 +217,16 @@ fn values<'a>(text: &'a str, set: &Set) -> impl Iterator<Item = std::result::Res
     })
 }
 
-fn summarise<'a>(title: &str, speed_ups: impl Iterator<Item = &'a (String, f64)>) {
-    let mut ratios: Vec<_> = speed_ups.map(|row| row.1).collect();
-    ratios.sort_by(f64::total_cmp);
-    let count @ 2.. = ratios.len() else { return };
-    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / count as f64).exp();
-    let (median, worst) = (ratios[(count - 1) / 2].midpoint(ratios[count / 2]), ratios[0]);
-    println!(
-        "{title}: {count} programs against the faster compiler: \
-         median {median:.2}, geometric mean {mean:.2}, worst {worst:.2}"
-    );
+fn summarise<'a>(title: &str, rows: impl Iterator<Item = &'a Row> + Clone) {
+    for (column, cores) in ["one core", "all cores"].into_iter().enumerate() {
+        let mut ratios: Vec<_> = rows.clone().map(|row| row.1[column]).collect();
+        ratios.sort_by(f64::total_cmp);
+        let count @ 2.. = ratios.len() else { return };
+        let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / count as f64).exp();
+        let (median, worst) = (ratios[(count - 1) / 2].midpoint(ratios[count / 2]), ratios[0]);
+        println!(
+            "{title}: {count} programs on {cores} against the faster compiler: \
+             median {median:.2}, geometric mean {mean:.2}, worst {worst:.2}"
+        );
+    }
 }

@@ -1,7 +1,8 @@
 //! What only Linux has.
 
 use core::ffi::{CStr, c_int};
-use core::sync::atomic::AtomicU32;
+use core::sync::atomic::Ordering::Relaxed;
+use core::sync::atomic::{AtomicU32, AtomicUsize};
 
 use super::error::Errno;
 pub(super) use super::raw::poll as wait_for_device;
@@ -84,8 +85,26 @@ pub fn current_core() -> u32 {
 pub fn keep_off(core: u32) {
     let mut allowed = allowed_cores();
     allowed.get_mut(core as usize / 64).into_iter().for_each(|word| *word &= !(1 << (core % 64)));
+    confine(0, &allowed);
+}
+
+/// Thread 0 is the caller.
+fn confine(thread: usize, cores: &CoreSet) {
     // SAFETY: the set is readable for that size. An empty one is refused.
-    let _ = unsafe { raw::syscall(libc::SYS_sched_setaffinity, [0, size_of::<CoreSet>(), &raw const allowed as usize]) };
+    let _ = unsafe { raw::syscall(libc::SYS_sched_setaffinity, [thread, size_of::<CoreSet>(), cores.as_ptr() as usize]) };
+}
+
+/// The threads that have lowered their priority, and then zeros.
+static HUMBLE: [AtomicUsize; 64] = [const { AtomicUsize::new(0) }; _];
+
+/// A process has not ended until each thread has run once more. On a busy core a humble one would
+/// wait for tens of milliseconds, so they come to the core that the caller is about to leave.
+pub(super) fn prepare_to_exit() {
+    for thread in HUMBLE.iter().map(|it| it.load(Relaxed)).take_while(|&it| it != 0) {
+        let (mut own, core): (CoreSet, _) = ([0; _], current_core());
+        own.get_mut(core as usize / 64).into_iter().for_each(|word| *word = 1 << (core % 64));
+        confine(thread, &own);
+    }
 }
 
 fn read_start(path: &CStr, buffer: &mut [u8]) -> Option<usize> {
@@ -99,6 +118,12 @@ fn read_start(path: &CStr, buffer: &mut [u8]) -> Option<usize> {
 /// Of this thread alone.
 pub fn lower_priority() {
     const NICEST: usize = 19;
+    // SAFETY: no memory is involved.
+    let Ok(own) = (unsafe { raw::syscall(libc::SYS_gettid, []) }) else { return };
+    let enrol = |place: &AtomicUsize| place.compare_exchange(0, own, Relaxed, Relaxed);
+    if !HUMBLE.iter().any(|place| enrol(place).err().is_none_or(|other| other == own)) {
+        return;
+    }
     // SAFETY: no memory is involved.
     let _ = unsafe { raw::syscall(libc::SYS_setpriority, [libc::PRIO_PROCESS as usize, 0, NICEST]) };
 }

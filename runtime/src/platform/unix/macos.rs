@@ -56,6 +56,8 @@ pub(crate) fn cores() -> usize {
 /// A lower class would keep the thread on the slow cores, so it stays as it is.
 pub fn lower_priority() {}
 
+pub(super) fn prepare_to_exit() {}
+
 /// The system finds each thread an idle core by itself, so nobody need know.
 pub fn current_core() -> u32 {
     0

@@ -6,7 +6,6 @@ use core::sync::atomic::Ordering::SeqCst;
 use libc::{SIG_DFL, SIG_IGN, sighandler_t};
 
 use super::raw;
-pub(crate) use super::raw::exit;
 use crate::platform::{Ender, GRACE_SECONDS, Signal};
 
 pub(crate) const BROKEN_PIPE: Signal = libc::SIGPIPE;
@@ -56,4 +55,9 @@ pub fn die_by(signal: Signal) -> ! {
     raw::raise(signal);
     // This is process 1. Exit as a shell would report it.
     exit(128 + signal as u8)
+}
+
+pub(crate) fn exit(status: u8) -> ! {
+    super::variant::prepare_to_exit();
+    raw::exit(status)
 }
