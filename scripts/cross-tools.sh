@@ -11,7 +11,7 @@ target=${1:?name a target and a command}
 shift
 cache=${XDG_CACHE_HOME:-$HOME/.cache}/tlc-cross
 project=$(cd "$(dirname "$0")/.." && pwd)
-mkdir -p "$cache/bin"
+mkdir -p "$cache/bin" "$project/target/cross"
 
 install_packages() {
     local missing=() package as_root=()
