@@ -100,10 +100,11 @@ static HUMBLE: [AtomicUsize; 64] = [const { AtomicUsize::new(0) }; _];
 /// A process has not ended until each thread has run once more. On a busy core a humble one would
 /// wait for tens of milliseconds, so they come to the core that the caller is about to leave.
 pub(super) fn prepare_to_exit() {
-    for thread in HUMBLE.iter().map(|it| it.load(Relaxed)).take_while(|&it| it != 0) {
+    let mut threads = HUMBLE.iter().map(|it| it.load(Relaxed)).take_while(|&it| it != 0).peekable();
+    if threads.peek().is_some() {
         let (mut own, core): (CoreSet, _) = ([0; _], current_core());
         own.get_mut(core as usize / 64).into_iter().for_each(|word| *word = 1 << (core % 64));
-        confine(thread, &own);
+        threads.for_each(|thread| confine(thread, &own));
     }
 }
 
