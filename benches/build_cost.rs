@@ -58,7 +58,9 @@ fn small_programs() -> Result<()> {
         }
     }
     ratios.sort_by(f64::total_cmp);
-    println!("median {:.2}, worst {:.2}", ratios[ratios.len() / 2], ratios[ratios.len() - 1]);
+    let last = ratios.len() - 1;
+    let median = ratios[last / 2].midpoint(ratios[last.div_ceil(2)]);
+    println!("median {median:.2}, worst {:.2}", ratios[last]);
     Ok(())
 }
 
