@@ -9,7 +9,9 @@
 use super::slack::slacks;
 use crate::analysis::liveness::{Liveness, VarSet};
 use crate::analysis::loops::{Loop, Loops};
-use crate::ir::{Area, BlockId, Const, Expr, Function, Inst, Op, Place, Role, Ty, Var, in_frame};
+use crate::ir::{
+    Area, BlockId, Const, Expr, Function, Inst, Line, Op, Place, Role, Ty, Var, in_frame,
+};
 use crate::target::Costs;
 use rustc_hash::FxHashMap;
 
@@ -98,10 +100,17 @@ impl Allocation<'_> {
                     self.make_room(natural, &own_blocks[number], &mut usage, costs);
                 }
             }
+            // A loop's other version makes its own room, so that the plain one keeps its registers.
+            let is_other_version = role == Role::Aside
+                && natural
+                    .parent
+                    .is_some_and(|it| function[self.loops.all[it].header].role != role);
             let outer = &mut self.usage[natural.parent.unwrap_or(top)];
             outer.used.add_all(&usage.used);
             outer.written.add_all(&usage.written);
-            outer.away.add_all(&usage.away);
+            if !is_other_version {
+                outer.away.add_all(&usage.away);
+            }
             self.usage[number] = usage;
         }
         // What is away before a loop that does not use it may as well stay away.
@@ -181,7 +190,9 @@ impl Allocation<'_> {
 
     fn rewrite(&mut self, hot: &VarSet) {
         let everywhere = self.usage[self.loops.all.len()].away.clone();
-        everywhere.iter().for_each(|var| _ = self.home(var));
+        let mut anywhere = VarSet::default();
+        self.usage.iter().for_each(|usage| anywhere.add_all(&usage.away));
+        anywhere.iter().for_each(|var| _ = self.home(var));
         for block in self.loops.cfg.order.clone() {
             let number = self.home_of(block);
             if self.function[block].has_call() {
@@ -234,6 +245,9 @@ impl Allocation<'_> {
     }
 
     /// Stores the `hot` variables before each call of `block`, and loads each where it is next needed.
+    ///
+    /// Arguments and results pass through their homes too. Otherwise the register that a call
+    /// demands of one would be wanted all through its loop, and cost moves in every round.
     fn shelter(&mut self, block: BlockId, hot: &VarSet) {
         let (number, mut live) =
             (self.home_of(block), self.liveness.before_exit(&self.function[block]));
@@ -242,41 +256,76 @@ impl Allocation<'_> {
             let is_kept = hot.contains(var) && !self.usage[number].away.contains(var);
             is_kept && (is_float(self.function, var) || number < self.loops.all.len())
         };
-        let (at_end, mut sheltered) = (live.clone(), Vec::new());
-        for inst in self.function[block].insts.iter().rev() {
-            if inst.op.is_call() {
-                let kept = live.iter().filter(|var| !inst.op.writes().contains(var));
-                let vars: Vec<_> = kept.filter(is_at_risk).take(MOST_SHELTERED + 1).collect();
-                sheltered.push(if vars.len() > MOST_SHELTERED { Vec::new() } else { vars });
-            }
-            live.step_back(&inst.op);
-        }
-        let (mut stored, mut absent, mut insts) =
-            (VarSet::default(), VarSet::default(), Vec::new());
-        let fetch = |this: &Self, var: Var, line| Inst {
-            op: Op::Assign(var, Expr::Load(this.function.ty(var), this.homes[&var])),
-            line,
-        };
-        for Inst { op, line } in std::mem::take(&mut self.function[block].insts) {
-            op.for_each_read(|var| {
-                insts.extend(absent.contains(var).then(|| fetch(self, var, line)));
-                absent.remove(var);
-            });
-            for var in if op.is_call() { sheltered.pop().unwrap_or_default() } else { Vec::new() } {
-                if !stored.contains(var) && !self.is_clean(var, number) {
-                    insts.push(Inst { op: Op::Store(self.home(var), var.into()), line });
+        // For each call, from the last: its float arguments, what outlives it, and its results.
+        let (at_end, mut calls) = (live.clone(), Vec::new());
+        for Inst { op, .. } in self.function[block].insts.iter().rev() {
+            if op.is_call() {
+                let mut passed = Vec::new();
+                op.for_each_read(|var| passed.push(var));
+                passed.retain(|var| is_at_risk(var) && is_float(self.function, *var));
+                let (results, mut kept): (Vec<_>, Vec<_>) = live
+                    .iter()
+                    .filter(is_at_risk)
+                    .take(MOST_SHELTERED + 1)
+                    .partition(|var| op.writes().contains(var));
+                if results.len() + kept.len() > MOST_SHELTERED {
+                    kept.clear();
                 }
-                stored.insert(var);
-                absent.insert(var);
+                calls.push([passed, kept, results]);
             }
-            op.writes().iter().for_each(|&var| {
-                [&mut stored, &mut absent].into_iter().for_each(|it| it.remove(var))
-            });
-            insts.push(Inst { op, line });
+            live.step_back(op);
         }
-        absent.keep_only(&at_end);
-        let line = self.function[block].exit_line;
-        insts.extend(absent.iter().map(|var| fetch(self, var, line)));
-        self.function[block].insts = insts;
+
+        let mut shelter = Shelter::default();
+        for Inst { op, line } in std::mem::take(&mut self.function[block].insts) {
+            let [passed, kept, results] =
+                if op.is_call() { calls.pop().unwrap_or_default() } else { Default::default() };
+            shelter.line = line;
+            passed.into_iter().for_each(|var| self.put_away(&mut shelter, var, number));
+            op.for_each_read(|var| self.fetch(&mut shelter, var));
+            kept.into_iter().for_each(|var| self.put_away(&mut shelter, var, number));
+            for &var in op.writes() {
+                shelter.stored.remove(var);
+                shelter.absent.remove(var);
+            }
+            shelter.push(op);
+            results.into_iter().for_each(|var| self.put_away(&mut shelter, var, number));
+        }
+        shelter.line = self.function[block].exit_line;
+        shelter.absent.keep_only(&at_end);
+        shelter.absent.clone().iter().for_each(|var| self.fetch(&mut shelter, var));
+        self.function[block].insts = shelter.insts;
+    }
+
+    /// In the loop of that `number`.
+    fn put_away(&mut self, shelter: &mut Shelter, var: Var, number: usize) {
+        if !shelter.stored.contains(var) && !self.is_clean(var, number) {
+            shelter.push(Op::Store(self.home(var), var.into()));
+        }
+        shelter.stored.insert(var);
+        shelter.absent.insert(var);
+    }
+
+    fn fetch(&self, shelter: &mut Shelter, var: Var) {
+        if shelter.absent.contains(var) {
+            shelter.push(Op::Assign(var, Expr::Load(self.function.ty(var), self.homes[&var])));
+            shelter.absent.remove(var);
+        }
+    }
+}
+
+/// A block with calls, as far as it has been rewritten.
+#[derive(Default)]
+struct Shelter {
+    insts: Vec<Inst>,
+    line: Line,
+    /// The variables whose homes are up to date, and those that must be loaded from there.
+    stored: VarSet,
+    absent: VarSet,
+}
+
+impl Shelter {
+    fn push(&mut self, op: Op) {
+        self.insts.push(Inst { op, line: self.line });
     }
 }
