@@ -2,7 +2,7 @@
 
 use super::liveness::VarSet;
 use super::summary::Summary;
-use crate::ir::{BinaryOp, BlockId, Const, Expr, Function, Op, Operand, Point, Var};
+use crate::ir::{BinaryOp, BlockId, Cond, Const, Exit, Expr, Function, Op, Operand, Point, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
@@ -21,6 +21,11 @@ impl Step {
             [false, true] if op == BinaryOp::Add => Some(Step { op, amount: a }),
             _ => None,
         }
+    }
+
+    /// What it adds, if that is a float constant.
+    pub fn stride(self) -> Option<f64> {
+        self.amount.as_float().map(|it| if self.op == BinaryOp::Sub { -it } else { it })
     }
 }
 
@@ -112,6 +117,36 @@ impl Round {
             }
         }
         Some(round)
+    }
+
+    /// Whether the ranges show that a counter takes an innermost loop off these blocks too soon for
+    /// a form of them to pay.
+    pub fn is_always_brief(&self, function: &Function, summary: &Summary) -> bool {
+        const FEW_ROUNDS: f64 = 12.0;
+        let most_rounds = |&block: &BlockId| {
+            let Exit::Branch(Operand::Var(test), targets) = function[block].exit else {
+                return None;
+            };
+            let (_, (cond, a, b)) = function[block].comparison(test)?;
+            let stays = match targets.map(|to| self.blocks.contains(&to)) {
+                [true, false] => cond,
+                [false, true] => cond.opposite(),
+                _ => return None,
+            };
+            let (stays, counter, limit) =
+                if b.as_var().is_some() { (stays.swapped(), b, a) } else { (stays, a, b) };
+            let Carried::Counter(step) = self.carried.get(&counter.as_var()?)? else { return None };
+            let (stride, range) = (step.stride()?, summary.range(function, counter).floats());
+            let start = match stays {
+                Cond::Lt | Cond::Le | Cond::Ne if stride > 0.0 => range.low,
+                Cond::Gt | Cond::Ge | Cond::Ne if stride < 0.0 => range.high,
+                _ => return None,
+            };
+            Some((limit.as_float()? - start) / stride)
+        };
+        let mut all =
+            self.blocks.iter().filter(|&&it| self.is_unavoidable(it)).filter_map(most_rounds);
+        summary.natural.height == 0 && all.any(|rounds| (0.0..FEW_ROUNDS).contains(&rounds))
     }
 
     fn without(

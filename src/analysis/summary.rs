@@ -54,6 +54,13 @@ impl<'a> Summary<'a> {
         self.facts.loops.innermost(block).is_some_and(|home| home.header == self.header)
     }
 
+    /// A loop that is shared among cores still is: it lies in a rare one, which goes from stretch
+    /// to stretch.
+    pub fn is_outermost(&self, function: &Function) -> bool {
+        let outer = self.natural.parent.map(|it| self.facts.loops.all[it].header);
+        outer.is_none_or(|header| function[header].role.is_rare())
+    }
+
     /// The loops directly inside, each with its summary.
     pub fn children(&self, function: &Function) -> Vec<Summary<'a>> {
         let loops = &self.facts.loops;

@@ -51,6 +51,7 @@ const EARLY_PASSES: &[(&str, Pass)] = &[
 
 const LATE_PASSES: &[(&str, Pass)] = &[
     ("simplify", simplify),
+    ("drop checks", drop_checks),
     ("remember", |function, context| plan::remember_invariant_loops(function, &mut context.report)),
     ("simplify", simplify),
     ("versions", |function, context| {
@@ -168,6 +169,15 @@ fn hoist(function: &mut Function, context: &mut Context) {
             ),
         };
         context.report.applied(line, remark);
+    }
+}
+
+/// A branch whose arms check for overflow cannot become a selection.
+fn drop_checks(function: &mut Function, context: &mut Context) {
+    let usual = function.blocks.iter().filter(|block| !block.role.is_rare());
+    let mut ops = usual.flat_map(|block| &block.insts).map(|inst| &inst.op);
+    if ops.any(|op| matches!(op, Op::Assign(_, Expr::Overflows(..)))) {
+        narrow(function, context);
     }
 }
 

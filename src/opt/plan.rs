@@ -161,7 +161,12 @@ pub(super) fn make_versions(function: &mut Function, report: &mut Report, costs:
                         .for_each(|count| cores::fill_lanes(function, summary.line, count));
                     lanes.build(function, &summary)
                 }
-                Form::HotPath(form) => form.alternate_with(function, &summary),
+                Form::HotPath(form) => {
+                    let pacer = version::find_pacer(function, &summary);
+                    let built = form.alternate_with(function, &summary);
+                    pacer.iter().for_each(|pacer| built.pace(function, pacer));
+                    built
+                }
             };
             versions.iter().for_each(|outer| outer.intercept(function, first));
             versions.push(built);
@@ -233,11 +238,9 @@ fn plan_hot_path(function: &Function, summary: &Summary, whole: &Round) -> Optio
     let is_usual = |block: &BlockId| !function[*block].role.is_rare();
     let is_worthwhile = hot.blocks.iter().all(is_usual)
         && summary.blocks.iter().any(|block| is_usual(block) && !hot.blocks.contains(block))
+        && !hot.is_always_brief(function, summary)
         && !Bound::find(function, summary, whole).is_some_and(|bound| bound.is_short());
     let form = is_worthwhile.then(|| ClosedForm::plan(function, summary, &hot).ok())??;
-    if form.is_always_short() {
-        return None;
-    }
     // Lanes gain whichever way the rounds go.
     let has_lanes = fits(summary.natural, LARGEST_IN_LANES)
         && Region::plan(function, summary, Scope::WholeRounds)
@@ -360,7 +363,10 @@ fn make_steady_versions(
             continue;
         }
         report.replaced_loop(summary.line, steady.remark());
-        versions.push(steady.build(function, &summary));
+        let pacer = version::find_pacer(function, &summary);
+        let built = steady.build(function, &summary);
+        pacer.iter().for_each(|pacer| built.pace(function, pacer));
+        versions.push(built);
     }
 }
 

@@ -73,6 +73,20 @@ fn an_operand_that_was_overwritten_comes_back_for_an_overflow() {
 }
 
 #[test]
+fn a_natural_counter_needs_no_checks_until_it_outgrows_a_word() {
+    let source = "s := 0; i := 1; while i <= n do (
+        a := i; b := 12; while not a == b do if a <= b then b := b - a else a := a - b;
+        s := s + a; i := i + 1)";
+    check(".while", source, "n=2400", "a=12,b=12,i=2401,n=2400,s=8000");
+    let remarks = folder("p.while", source).tlc(&["p.while", "--remarks", "-o", "p"]).stderr;
+    assert!(remarks.contains("picks results without branching"), "{remarks}");
+
+    let source = "i := 9223372036854775800; while i <= n do (d := i - b; i := i + 1)";
+    let n = i128::from(i64::MAX) + 5;
+    check(".while", source, &format!("b=-3 n={n}"), &format!("b=-3,d={},i={},n={n}", n + 3, n + 1));
+}
+
+#[test]
 fn a_change_in_place_spares_other_copies() {
     let big = 1_i128 << 70;
     let (argument, next) = (format!("x={big}"), big + 1);

@@ -7,7 +7,6 @@ use tlc_runtime::calls;
 use tlc_runtime::cores::Job;
 
 use super::deferred::{Event, Item};
-use super::pacer::stride;
 use super::places::{LogFormat, Places, at, unwritten, word};
 use super::roles::Roles;
 use super::task::Task;
@@ -18,6 +17,7 @@ use crate::ir::{
 };
 use crate::opt::loops::copy_blocks;
 use crate::opt::loops::guards::{is_multiple, require_no_minus_zero, restate_range};
+use crate::opt::loops::pacer::stride;
 
 /// Its place among the arguments of [`calls::FIRST_STRETCH`].
 pub(super) const LEAST_ROUNDS: usize = 2;

@@ -11,7 +11,6 @@
 
 mod deferred;
 mod lead;
-mod pacer;
 mod places;
 mod roles;
 mod task;

@@ -7,7 +7,6 @@ use std::collections::BTreeMap;
 use tlc_runtime::calls::Effect;
 
 use super::deferred::{Deferred, Event, can_avoid};
-use super::pacer::Pacer;
 use crate::analysis::bound::Bound;
 use crate::analysis::joins::Graph;
 use crate::analysis::liveness::VarSet;
@@ -15,6 +14,7 @@ use crate::analysis::loops::Loop;
 use crate::analysis::round::{Carried, Round, Step};
 use crate::analysis::summary::Summary;
 use crate::ir::{BinaryOp, BlockId, Function, Op, Point, Var};
+use crate::opt::loops::pacer::Pacer;
 use crate::opt::report::Refusal;
 
 /// An innermost loop with fewer rounds is over before a thread has started.
@@ -124,10 +124,8 @@ impl Roles {
                 None => guessed.push(var),
             }
         }
-        if !guessed
-            .iter()
-            .all(|&var| deferred.vars.contains(var) || self.may_stay(function, summary, var))
-        {
+        guessed.retain(|&var| !deferred.vars.contains(var));
+        if !self.may_stay(function, summary, &guessed) {
             return Err(CHAINED);
         }
         self.events = deferred.events(function, summary, &graph);
@@ -152,9 +150,9 @@ impl Roles {
         self.round.writes(var).iter().try_fold(0f64, |most, point| Some(most.max(term(point)?)))
     }
 
-    /// Whether each loop that writes `var` can go round without.
-    fn may_stay(&self, function: &Function, summary: &Summary, var: Var) -> bool {
-        let writes = self.round.writes(var);
+    /// Whether each loop that writes one of `vars` can go round without writing any.
+    fn may_stay(&self, function: &Function, summary: &Summary, vars: &[Var]) -> bool {
+        let writes: Vec<_> = vars.iter().flat_map(|&var| self.round.writes(var)).collect();
         let is_writer = |block| writes.iter().any(|write| write.0 == block);
         let homes = writes.iter().filter_map(|write| summary.facts.loops.innermost(write.0));
         homes.into_iter().all(|home| can_avoid(function, summary, home, is_writer))

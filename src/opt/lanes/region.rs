@@ -6,7 +6,7 @@ use crate::analysis::bound::Bound;
 use crate::analysis::liveness::VarSet;
 use crate::analysis::round::{Carried, Round};
 use crate::analysis::summary::Summary;
-use crate::ir::{BinaryOp, BlockId, Const, Exit, Function, Op, Point, Role, Ty, Var};
+use crate::ir::{BlockId, Const, Exit, Function, Op, Point, Role, Ty, Var};
 use crate::opt::loops::closed_form::ClosedForm;
 use crate::opt::report::Refusal;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -85,10 +85,8 @@ impl Region {
             !function[block].is_pure() || function[block].role.is_rare() || is_left_out(block)
         };
         let hot = || {
-            let hot = Round::hot(function, summary, is_rare, true)?;
-            if ClosedForm::plan(function, summary, &hot).is_ok_and(|it| it.is_always_short()) {
-                return None;
-            }
+            let hot = Round::hot(function, summary, is_rare, true)
+                .filter(|it| !it.is_always_brief(function, summary))?;
             let region = Self::within(function, summary, hot, None, scope).ok()?;
             region.has(End::Quiet).then_some(Self { speculates: true, ..region })
         };
@@ -180,12 +178,8 @@ impl Region {
                 Carried::Unchanged | Carried::Settled(_) => {}
                 Carried::Alternating(_) if is_number => {}
                 Carried::Counter(step) if is_number => {
-                    let stride = step
-                        .amount
-                        .as_float()
-                        .map(|it| if step.op == BinaryOp::Sub { -it } else { it });
-                    let stride = stride.filter(|_| summary.range(function, var).floats().is_whole);
-                    let stride = stride.filter(|it| it.fract() == 0.0);
+                    let is_whole = summary.range(function, var).floats().is_whole;
+                    let stride = step.stride().filter(|it| is_whole && it.fract() == 0.0);
                     self.strides.extend(stride.map(|stride| (var, Const::float(self.ty, stride))));
                 }
                 Carried::Latest if !self.round.writes(var).iter().all(is_rare_and_late) => {
@@ -349,9 +343,7 @@ impl Region {
 
     /// Whether the rounds that lanes waste past the loop's end are few beside all the others.
     fn outlasts_its_end(&self, function: &Function, summary: &Summary) -> bool {
-        // A loop that is shared among cores lies in a rare one, which goes from stretch to stretch.
-        let outer = summary.natural.parent.map(|it| summary.facts.loops.all[it].header);
-        self.is_heavy && outer.is_none_or(|header| function[header].role.is_rare())
+        self.is_heavy && summary.is_outermost(function)
     }
 
     /// Whether a round is quiet only if some inner loop has no round at all, which is seldom.

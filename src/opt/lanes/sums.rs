@@ -92,6 +92,11 @@ impl Sum {
         self.is_regrouped() || self.sites.iter().all(is_small)
     }
 
+    /// Its size at the end of a window is then the largest that it had.
+    fn only_grows(&self) -> bool {
+        self.range.low >= 0.0 && self.sites.iter().all(|it| it.op == Add && it.term.low >= 0.0)
+    }
+
     /// Requires that adding natural numbers to the sum is exact as far as `end`.
     pub fn require_countable(&self, builder: &mut Builder, end: Operand, otherwise: BlockId) {
         let ty = builder.function.ty(end);
@@ -122,7 +127,8 @@ struct Watch {
     spacing: Operand,
     /// The total again, from one spacing higher.
     shadow: Var,
-    largest_term: Var,
+    /// Unless the sum only grows.
+    largest_term: Option<Var>,
 }
 
 impl<'a> Tally<'a> {
@@ -139,18 +145,16 @@ impl<'a> Tally<'a> {
             let start = builder.unary(UnaryOp::Splat, start);
             builder.var_from(start)
         });
-        Self {
-            sum,
-            total,
-            watch: Some(Watch { spacing, shadow, largest_term: builder.var_from(zeros) }),
-        }
+        let largest_term = (!sum.only_grows()).then(|| builder.var_from(zeros));
+        Self { sum, total, watch: Some(Watch { spacing, shadow, largest_term }) }
     }
 
     pub fn add(&self, builder: &mut Builder, terms: &[Var]) {
         for (site, &term) in self.sum.sites.iter().zip(terms) {
             builder.update(self.total, site.op, term);
-            if let Some(Watch { shadow, largest_term, .. }) = self.watch {
-                builder.update(shadow, site.op, term);
+            let Some(Watch { shadow, largest_term, .. }) = self.watch else { continue };
+            builder.update(shadow, site.op, term);
+            if let Some(largest_term) = largest_term {
                 let size = if site.term.low >= 0.0 {
                     term.into()
                 } else {
@@ -174,47 +178,49 @@ impl<'a> Tally<'a> {
             sum.require_countable(builder, end, otherwise);
             return end;
         };
-        // A term moves a sum by at most twice its size. The rest is for rounding in these checks.
-        let share = number(0.49 / f64::from(rounds) / sum.sites.len() as f64);
-        let is_too_large = |builder: &mut Builder, room: Operand| {
+        let start = builder.unary(UnaryOp::Splat, sum.var);
+        let gains = builder.binary(Sub, self.total, start);
+        let gain = builder.unary(UnaryOp::LaneSum, gains);
+        // Goes to `too_far` unless the sum stayed within `room` of its start.
+        let require_within = |builder: &mut Builder, room: Operand, too_far: BlockId| {
+            let Some(largest_term) = largest_term else {
+                return builder.check((gain, Cond::Lt, room), too_far);
+            };
+            // A term moves a sum by at most twice its size. The rest is for rounding in these checks.
+            let share = number(0.49 / f64::from(rounds) / sum.sites.len() as f64);
             let most = builder.binary(Mul, room, share);
             let most = builder.unary(UnaryOp::Splat, most);
             let fits = builder.compare(Cond::Lt, largest_term, most);
-            builder.unary(UnaryOp::Not, fits)
+            let strays = builder.unary(UnaryOp::Not, fits);
+            let strays = builder.unary(UnaryOp::AnyLane, strays);
+            builder.leave_if(strays, too_far);
         };
         let (size, exact) = (builder.unary(UnaryOp::Abs, sum.var), builder.new_block());
         if sum.sites.iter().all(|site| site.term.is_whole) {
             let (rounded, room) =
                 (builder.new_block(), builder.binary(Sub, number(ty.exact_limit()), size));
             sum.require_whole(builder, rounded);
-            let overflows = is_too_large(builder, room);
-            let overflows = builder.unary(UnaryOp::AnyLane, overflows);
-            builder.branch(overflows, rounded, exact);
+            require_within(builder, room, rounded);
+            builder.jump(exact);
             builder.switch_to(rounded);
         }
         let floor = builder.unary(UnaryOp::Binade, sum.var);
         builder.check((floor, Cond::Gt, number(1e-30)), otherwise);
         let below = builder.binary(Sub, size, floor);
         let mut room = builder.binary(Sub, floor, below);
-        let only_grows =
-            sum.range.low >= 0.0 && sum.sites.iter().all(|it| it.op == Add && it.term.low >= 0.0);
-        if !only_grows {
+        if !sum.only_grows() {
             room = builder.binary(Min, room, below);
         }
         let margin = builder.binary(Div, spacing, number(0.5));
         let room = builder.binary(Sub, room, margin);
-        let leaves = is_too_large(builder, room);
+        require_within(builder, room, otherwise);
         let (gap, spacing) =
             (builder.binary(Sub, shadow, self.total), builder.unary(UnaryOp::Splat, spacing));
         let has_tied = builder.compare(Cond::Ne, gap, spacing);
-        let fails = builder.binary(BinaryOp::Or, leaves, has_tied);
-        let fails = builder.unary(UnaryOp::AnyLane, fails);
-        builder.branch(fails, otherwise, exact);
+        let has_tied = builder.unary(UnaryOp::AnyLane, has_tied);
+        builder.branch(has_tied, otherwise, exact);
 
         builder.switch_to(exact);
-        let start = builder.unary(UnaryOp::Splat, sum.var);
-        let gains = builder.binary(Sub, self.total, start);
-        let gain = builder.unary(UnaryOp::LaneSum, gains);
         builder.binary(Add, sum.var, gain)
     }
 }

@@ -110,20 +110,6 @@ impl ClosedForm {
         Ok(Self { ty, counters, steps, conditions, ranges, unit, needs_whole_round })
     }
 
-    /// Whether the ranges show a counter to meet a constant within a few rounds.
-    pub fn is_always_short(&self) -> bool {
-        let rounds = |test: &Test| {
-            let [Track::Counter(number), Track::Fixed(limit)] = test.sides else { return None };
-            let (Step { op, amount }, limit) = (self.steps[number], limit.as_float()?);
-            let stride = if op == Sub { -amount.as_float()? } else { amount.as_float()? };
-            let range = self.range(self.counters[number].into()).floats();
-            let start = if stride > 0.0 { range.low } else { range.high };
-            Some((limit - start) / stride)
-        };
-        let mut all = self.conditions.tests.iter().filter_map(rounds);
-        all.any(|rounds| (0.0..FEWEST_WORTH_SKIPPING).contains(&rounds))
-    }
-
     /// About how many instructions the jump takes.
     pub fn size(&self) -> usize {
         12 * (self.counters.len() + self.conditions.tests.len())
@@ -286,9 +272,18 @@ impl ClosedForm {
         let test = self.conditions.tests.iter().find(|it| it.moves() && it.cond != Cond::Ne)?;
         let starts: Vec<_> = self.counters.iter().map(|&var| var.into()).collect();
         let sides = self.sides(builder, test, &starts, &mut Vec::new());
-        let [gap, closing] = self.gap(builder, test, sides);
-        let few = builder.binary(Mul, closing, self.number(rounds));
-        Some(builder.compare(Cond::Gt, gap, few))
+        let gap = self.gap(builder, test, sides);
+        Some(self.stays_open(builder, gap, rounds))
+    }
+
+    fn stays_open(
+        &self,
+        builder: &mut Builder,
+        [gap, closing]: [Operand; 2],
+        rounds: f64,
+    ) -> Operand {
+        let closed = builder.binary(Mul, closing, self.number(rounds));
+        builder.compare(Cond::Gt, gap, closed)
     }
 
     /// About the last round that passes `test`, counted from 0.
@@ -302,8 +297,8 @@ impl ClosedForm {
     ) -> Operand {
         let [gap, closing] = self.gap(builder, test, sides);
         if start == Start::AfterPlainRounds && is_alone && test.cond != Cond::Ne {
-            let few = builder.binary(Mul, closing, self.number(FEWEST_WORTH_SKIPPING));
-            builder.check((gap, Cond::Gt, few), otherwise);
+            let is_long = self.stays_open(builder, [gap, closing], FEWEST_WORTH_SKIPPING);
+            builder.require(is_long, otherwise);
         }
         let is_strict = !matches!(test.cond, Cond::Le | Cond::Ge);
         let rounds = match self.ty {

@@ -3,9 +3,11 @@
 //!
 //! On the way in, each float must convert to an integer in the exact range and back to the same
 //! bits, which rules out fractions, NaN and -0.0. Each result is then checked to stay in that
-//! range, where integers and floats agree. If one does not, the round starts again in the plain
-//! loop, from the values that it began with. The copy is pure, so that is harmless.
+//! range, where integers and floats agree, unless it only [creeps](super::creep). If one does not,
+//! the round starts again in the plain loop, from the values that it began with. The copy is pure,
+//! so that is harmless.
 
+use super::creep::Creep;
 use super::quotient::{Rounded, ratio};
 use crate::analysis::liveness::VarSet;
 use crate::analysis::round::{Carried, Round, Step};
@@ -20,9 +22,14 @@ use std::collections::BTreeMap;
 /// More would not fit the integer registers.
 const MOST_INPUTS: usize = 10;
 
+const BOTH_SIDES: &[Cond] = &[Cond::Lt, Cond::Gt];
+
 pub(super) struct Integers {
     /// The floats that get an integer twin.
     whole: VarSet,
+    creep: Creep,
+    /// Those that are nowhere negative.
+    naturals: VarSet,
     twins: BTreeMap<Var, Var>,
     /// Values lie strictly between this and its negative.
     limit: i64,
@@ -40,6 +47,19 @@ fn integer_sources(insts: &[Inst], place: usize) -> Option<Vec<Operand>> {
     }
 }
 
+/// Adds what `vars` are computed from.
+fn with_sources(mut vars: VarSet, flows: &[(Var, Option<Vec<Operand>>)]) -> VarSet {
+    let mut count = 0;
+    while std::mem::replace(&mut count, vars.len()) < count {
+        for (var, sources) in flows {
+            if vars.contains(*var) {
+                vars.extend(sources.iter().flatten().filter_map(|it| it.as_var()));
+            }
+        }
+    }
+    vars
+}
+
 impl Integers {
     /// `None` unless some chain from round to round would get shorter.
     pub fn plan(
@@ -51,6 +71,8 @@ impl Integers {
         let ty = summary.carried().map(|var| function.ty(var)).find(|ty| ty.is_float())?;
         let mut this = Self {
             whole: VarSet::default(),
+            creep: Creep::default(),
+            naturals: VarSet::default(),
             twins: BTreeMap::new(),
             limit: ty.exact_limit() as i64,
         };
@@ -101,16 +123,30 @@ impl Integers {
         for inner in summary.children(function) {
             needed.extend(inner.carried().filter(|&var| this.whole.contains(var)));
         }
-        let mut count = 0;
-        while std::mem::replace(&mut count, needed.len()) < count {
-            for (var, sources) in &flows {
-                if needed.contains(*var) {
-                    needed.extend(sources.iter().flatten().filter_map(|it| it.as_var()));
-                }
-            }
-        }
-        this.whole = needed;
-        (this.inputs(summary).count() <= MOST_INPUTS).then_some(this)
+        let insts = blocks.iter().flat_map(|&block| &function[block].insts);
+        let assignments: Vec<_> = insts.filter_map(|inst| inst.op.as_pure()).collect();
+        // Integers pick a step more cheaply, and a count that creeps costs no checks.
+        let creeping = Creep::find(summary, &assignments, &this.whole).vars;
+        let is_count =
+            |&var: &Var| creeping.contains(var) && round.carried[&var] == Carried::Serial;
+        let mut with_counts = needed.clone();
+        with_counts.extend(summary.carried().filter(is_count));
+        this.whole = [with_counts, needed]
+            .into_iter()
+            .map(|vars| with_sources(vars, &flows))
+            .find(|vars| {
+                summary.live_at_header().iter().filter(|&it| vars.contains(it)).count()
+                    <= MOST_INPUTS
+            })?;
+        this.creep = Creep::find(summary, &assignments, &this.whole);
+        let stays_natural = |&var: &Var| {
+            let rises =
+                |expr| Step::of(var, expr).and_then(Step::stride).is_some_and(|it| it >= 0.0);
+            summary.range(function, var).floats().low >= 0.0
+                && assignments.iter().all(|&(to, expr)| to != var || rises(expr))
+        };
+        this.naturals = this.inputs(summary).filter(stays_natural).collect();
+        Some(this)
     }
 
     fn inputs<'s>(&self, summary: &Summary<'s>) -> impl Iterator<Item = Var> + use<'_, 's> {
@@ -127,12 +163,14 @@ impl Integers {
     }
 
     /// Rewrites `blocks`, the first of which starts a round. `builder` is on the way in, and
-    /// `original` gives the block whose liveness holds for a target outside.
+    /// `original` gives the block whose liveness holds for a target outside. The copy stops when
+    /// `turn` is down to `rest`.
     pub fn translate(
         mut self,
         builder: &mut Builder,
         summary: &Summary,
         blocks: &[BlockId],
+        [turn, rest]: [Var; 2],
         refused: BlockId,
         original: impl Fn(BlockId) -> BlockId,
     ) {
@@ -153,7 +191,14 @@ impl Integers {
                     [var.into(), back].map(|value| builder.unary(UnaryOp::Bits, value));
                 builder.check((before, Cond::Eq, after), refused);
             }
-            self.require_range(builder, twin, refused);
+            self.require_range(builder, twin, BOTH_SIDES, refused);
+        }
+        let inputs = self.inputs(summary).map(|var| (var, self.twins[&var]));
+        if let Some(rounds) = self.creep.safe_rounds(builder, inputs, self.limit) {
+            builder.check((rounds, Cond::Gt, Operand::int(0)), refused);
+            builder.push(Op::Note("integers that creep"));
+            let beyond = builder.binary(Sub, turn, rounds);
+            builder.assign(rest, Expr::Binary(Max, beyond, Operand::int(0)));
         }
         builder.jump(blocks[0]);
 
@@ -259,14 +304,27 @@ impl Integers {
             other => other,
         };
         builder.assign(twin, result);
-        if matches!(expr, Expr::Binary(Add | Sub | Mul, ..)) {
-            self.require_range(builder, twin, restart);
+        if !matches!(expr, Expr::Binary(Add | Sub | Mul, ..)) || self.creep.vars.contains(var) {
+            return;
         }
+        // A step of a known sign can leave the range on one side only.
+        let is_natural = |it: Operand| match it {
+            Operand::Var(var) => self.naturals.contains(var),
+            _ => it.as_float().is_some_and(|value| value >= 0.0),
+        };
+        let sides: &[Cond] = match expr {
+            Expr::Binary(Add, a, b) if is_natural(a) || is_natural(b) => &[Cond::Lt],
+            Expr::Binary(Sub, _, b) if is_natural(b) => &[Cond::Gt],
+            _ => BOTH_SIDES,
+        };
+        self.require_range(builder, twin, sides, restart);
     }
 
-    fn require_range(&self, builder: &mut Builder, value: Var, otherwise: BlockId) {
-        builder.check((value, Cond::Lt, Operand::int(self.limit)), otherwise);
-        builder.check((value, Cond::Gt, Operand::int(-self.limit)), otherwise);
+    fn require_range(&self, builder: &mut Builder, value: Var, sides: &[Cond], otherwise: BlockId) {
+        for &side in sides {
+            let limit = if side == Cond::Lt { self.limit } else { -self.limit };
+            builder.check((value, side, Operand::int(limit)), otherwise);
+        }
     }
 
     /// A quotient in the exact range that is not whole never rounds to a whole number, so it

@@ -2,11 +2,13 @@
 
 pub(super) mod closed_form;
 pub(super) mod constant;
+mod creep;
 pub(super) mod flatten;
 pub(super) mod guards;
 pub(super) mod hoist;
 mod integer;
 pub(super) mod once;
+pub(super) mod pacer;
 mod quotient;
 pub(super) mod rotate;
 pub(super) mod specialise;

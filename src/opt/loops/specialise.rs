@@ -3,14 +3,17 @@
 //! A test before the loop picks the copy. A cold path, such as an overflow, leaves the copy for
 //! the same place in the original, which tries the copy again at its next round. So nothing cold
 //! flows back into the copy, and propagation then removes its tests. Both hold the same code.
+//!
+//! The test also restates that a counter is not negative, which the way back from a cold path hides.
 
 use super::copy_blocks;
 use crate::analysis::liveness::Liveness;
 use crate::analysis::loops::{Loop, Loops};
-use crate::ir::{BlockId, Builder, Cond, Const, Function, Role, Ty, Var};
+use crate::analysis::round::Step;
+use crate::ir::{BinaryOp, BlockId, Builder, Cond, Const, Expr, Function, Operand, Role, Ty, Var};
 use crate::opt::report::Report;
 use crate::opt::scalar::propagate::TagTest;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 const LARGEST_LOOP: usize = 1500;
 
@@ -40,7 +43,8 @@ pub(in crate::opt) fn run(function: &mut Function, report: &mut Report) -> bool 
         wanted.retain(|&(_, values)| values != 0 && values != u64::MAX);
         let gains = !wanted.is_empty() || hot.len() < loops.blocks(natural).len();
         if gains && report.grow(natural.size).is_ok() {
-            specialise(function, &loops, natural, hot, &wanted);
+            let naturals = natural_counters(function, &loops, natural, &hot);
+            specialise(function, &loops, natural, hot, &wanted, &naturals);
             let remark = "specialised: a copy of the loop assumes that its variables are set, \
                           and of their usual kind";
             report.applied(function[natural.header].line, remark);
@@ -85,12 +89,42 @@ fn usual_values(function: &Function, loops: &Loops, of: &Loop, tag: Var) -> u64 
     tests.filter(|test| test.0 == tag).fold(u64::MAX, |values, test| values & test.1)
 }
 
+/// The integers that are set to a natural number just before the loop, and only rise in `hot`.
+fn natural_counters(function: &Function, loops: &Loops, of: &Loop, hot: &[BlockId]) -> Vec<Var> {
+    let is_natural = |value: Operand| value.as_int().is_some_and(|it| it >= 0);
+    let mut values: FxHashMap<Var, Vec<Expr>> = FxHashMap::default();
+    for (var, expr) in
+        hot.iter().flat_map(|&it| &function[it].insts).filter_map(|it| it.op.as_pure())
+    {
+        values.entry(var).or_default().push(expr);
+    }
+    let always = |var: Var, holds: &dyn Fn(Expr) -> bool| {
+        values.get(&var).is_some_and(|all| all.iter().copied().all(holds))
+    };
+    let rises = |var: Var| {
+        let is_step = |expr| {
+            Step::of(var, expr).is_some_and(|it| it.op == BinaryOp::Add && is_natural(it.amount))
+        };
+        // A checked sum comes by way of a temporary.
+        always(var, &|expr| match expr {
+            Expr::Copy(Operand::Var(sum)) => always(sum, &is_step),
+            _ => is_step(expr),
+        })
+    };
+    let before = loops.entries(of).flat_map(|preheader| loops.cfg.preds(preheader));
+    let starts = before.flat_map(|&it| &function[it].insts).filter_map(|it| it.op.as_pure());
+    let counters = starts
+        .filter(|&(var, expr)| matches!(expr, Expr::Copy(it) if is_natural(it)) && rises(var));
+    counters.map(|(var, _)| var).collect()
+}
+
 fn specialise(
     function: &mut Function,
     loops: &Loops,
     natural: &Loop,
     hot: Vec<BlockId>,
     wanted: &[(Var, u64)],
+    naturals: &[Var],
 ) {
     let header = natural.header;
     let copies = copy_blocks(function, &hot);
@@ -118,9 +152,11 @@ fn specialise(
             builder.require(test, header);
         }
     }
+    naturals.iter().for_each(|&var| builder.check((var, Cond::Ge, Operand::int(0)), header));
     builder.jump(copies[&header]);
     // The guard only chooses between two copies, so it is no loop for later passes to work on.
-    function[guard].role = if wanted.is_empty() { Role::Normal } else { Role::Fallback };
+    function[guard].role =
+        if wanted.is_empty() && naturals.is_empty() { Role::Normal } else { Role::Fallback };
     for &from in loops.cfg.preds(header) {
         function[from].exit.redirect(header, guard);
     }

@@ -16,7 +16,11 @@ use crate::ir::{
 use rustc_hash::FxHashMap;
 
 /// The variables of a loop that follow no pattern which a processor would learn.
-struct Erratic(VarSet);
+struct Erratic {
+    vars: VarSet,
+    /// The lines of orderings that follow the opposite one, and so only tell a tie from the rest.
+    tie_breaks: Vec<Line>,
+}
 
 impl Erratic {
     fn new(function: &Function, summary: &Summary) -> Self {
@@ -38,13 +42,16 @@ impl Erratic {
                 }
             }
         }
-        Self(erratic)
+        let ties = summary.blocks.iter().filter(|&&block| breaks_tie(function, summary, block));
+        Self { vars: erratic, tie_breaks: ties.map(|&block| function[block].exit_line).collect() }
     }
 
     /// The comparison on which `block` branches, if it is of such a variable.
     fn test(&self, function: &Function, block: BlockId) -> Option<Cond> {
         let (_, (cond, a, b)) = function[block].comparison(function[block].exit.read()?)?;
-        let is_erratic = |it: Operand| it.as_var().is_some_and(|var| self.0.contains(var));
+        let is_erratic = |it: Operand| it.as_var().is_some_and(|var| self.vars.contains(var));
+        let cond =
+            if self.tie_breaks.contains(&function[block].exit_line) { Cond::Eq } else { cond };
         (is_erratic(a) || is_erratic(b)).then_some(cond)
     }
 
@@ -64,6 +71,18 @@ impl Erratic {
             && work.clone().count() == 1
             && work.all(|&(var, expr)| Step::of(var, expr).is_some())
     }
+}
+
+/// Whether `block` makes an ordering of the values that the block before it has just ordered.
+fn breaks_tie(function: &Function, summary: &Summary, block: BlockId) -> bool {
+    let ordered = |block: BlockId| {
+        let (cond, a, b) = function[block].standing_comparison(function[block].exit.read()?)?;
+        (!cond.is_equality()).then_some([a, b])
+    };
+    let [before] = *summary.facts.loops.cfg.preds(block) else { return false };
+    let is_repeated =
+        |[a, b]: [Operand; 2]| ordered(before).is_some_and(|it| it == [a, b] || it == [b, a]);
+    function[block].insts.len() == 1 && ordered(block).is_some_and(is_repeated)
 }
 
 /// Whether `var` is stepped in every round of its loop, and never under a condition.
@@ -189,13 +208,16 @@ impl Steady {
         for &block in &self.blocks {
             builder.function[block].exit.redirect(header, builder.block);
         }
-        let has_turn = builder.compare(Cond::Gt, versions.fast_turn, Operand::int(0));
+        // What is left of the turn when this version has to stop.
+        let rest = builder.function.new_var(Ty::I64);
+        let has_turn = builder.compare(Cond::Gt, versions.fast_turn, rest);
         builder.branch(has_turn, top, versions.dispatch);
         self.blocks.insert(0, top);
         self.blocks.push(builder.block);
 
         builder.switch_to(versions.start);
         versions.require_turn(&mut builder);
+        builder.set(rest, Operand::int(0));
         builder.jump(top);
         if let Some(integers) = self.integers {
             let entry = builder.block;
@@ -206,7 +228,8 @@ impl Steady {
             let refused = builder.block;
             builder.switch_to(entry);
             let original = |to| if to == versions.dispatch { summary.header } else { to };
-            integers.translate(&mut builder, summary, &self.blocks, refused, original);
+            let turn = [versions.fast_turn, rest];
+            integers.translate(&mut builder, summary, &self.blocks, turn, refused, original);
         }
         versions.finish(function, header)
     }
@@ -221,7 +244,7 @@ pub(in crate::opt) fn likely_fractions(function: &Function) -> VarSet {
         {
             let is_fraction = |operand: Operand| match operand {
                 Operand::Var(var) => found.contains(var),
-                _ => operand.as_float().is_some_and(|value| value.fract() != 0.0),
+                _ => operand.as_float().is_some_and(|value| value.floor() != value),
             };
             let rounds = |by: Operand| {
                 by.as_float().is_some_and(|it| it >= function.ty(by).exact_limit() / 2.0)

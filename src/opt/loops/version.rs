@@ -2,11 +2,15 @@
 //!
 //! Both versions give the same bits, and either can take over at the start of a round. The runtime's
 //! governor times them and deals out turns, counted in rounds. A plain round pays one subtraction
-//! and one jump that is not taken. A faster version whose guards fail goes on in the plain header.
+//! and one jump that is not taken, or nothing if the loop's own test can end the turn. A faster version whose guards fail goes on in the plain header.
 
+use super::pacer::Pacer;
+use crate::analysis::bound::Bound;
+use crate::analysis::round::{Carried, Round};
 use crate::analysis::summary::Summary;
 use crate::ir::{
-    Area, BinaryOp, BlockId, Builder, Cond, Exit, Expr, Function, Operand, Place, Role, Ty, Var,
+    Area, BinaryOp, Block, BlockId, Builder, Cond, Exit, Expr, Function, Inst, Op, Operand, Place,
+    Role, Ty, UnaryOp, Var,
 };
 use tlc_runtime::calls;
 use tlc_runtime::governor::Governor;
@@ -83,9 +87,51 @@ impl Versions {
         }
     }
 
+    /// Lets the plain loop run its whole turn at once, by lowering the limit of its own test.
+    pub fn pace(&self, function: &mut Function, pacer: &Pacer) {
+        use BinaryOp::{Add, Max, Min, Sub};
+        let Some((latch, place)) = pacer.test() else { return };
+        let ty = function.ty(pacer.counter);
+        let (edge, mut builder) = (function.new_var(ty), Builder::in_new_block(function, 0));
+        builder.function[self.dispatch].exit.redirect(self.plain, builder.block);
+        builder.push(Op::Note("plain turn at once"));
+        let left = pacer.rounds_left(&mut builder, ty);
+        let left = builder.unary(UnaryOp::Convert(Ty::I64), left);
+        let left = builder.binary(Max, left, Operand::int(0));
+        let further = builder.binary(Min, left, self.plain_turn);
+        builder.update(self.plain_turn, Sub, further);
+        let rounds = builder.binary(Add, further, Operand::int(1));
+        let end = pacer.edge(&mut builder, rounds);
+        builder.set(edge, end);
+        builder.jump(self.plain);
+
+        // A round that the faster version hands over is the only one.
+        let never = Op::Assign(edge, Expr::Copy(Operand::float(ty, f64::NAN)));
+        builder.function[self.start].insts.insert(0, Inst { op: never, line: 0 });
+
+        let boundary = builder.function.new_block(self.role);
+        let insts = builder.function[latch].insts.split_off(place);
+        let Block { exit, exit_line, .. } = builder.function[latch].clone();
+        let block = &mut builder.function[boundary];
+        (block.insts, block.exit, block.exit_line) = (insts, exit, exit_line);
+        (builder.block, builder.line) = (latch, exit_line);
+        pacer.turn(&mut builder, edge.into(), self.plain, boundary);
+    }
+
     pub fn spend(&self, builder: &mut Builder, rounds: Operand) {
         builder.update(self.fast_turn, BinaryOp::Sub, rounds);
     }
+}
+
+/// For a loop with no other inside or round it: its rounds are short, and it is seldom entered.
+pub(in crate::opt) fn find_pacer(function: &Function, summary: &Summary) -> Option<Pacer> {
+    if summary.natural.height > 0 || !summary.is_outermost(function) {
+        return None;
+    }
+    let round = Round::whole(function, summary);
+    let bound = Bound::find(function, summary, &round)?;
+    let Carried::Counter(step) = round.carried[&bound.counter] else { return None };
+    Pacer::bounded(&bound, step).filter(|_| summary.is_invariant(bound.limit))
 }
 
 /// Keeps the turns in memory while no loop round them runs, so that they outlive the function.

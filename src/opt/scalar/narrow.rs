@@ -1,7 +1,7 @@
 //! Picks cheaper operations where ranges show that they give the same result.
 //!
 //! Tests and overflow checks that always come out one way go, a natural number divides without
-//! regard to signs, and `==` takes one jump where neither side can be NaN.
+//! regard to signs, and a branch whose sides cannot be NaN takes the cheapest test that agrees.
 
 use crate::analysis::cfg::Cfg;
 use crate::analysis::liveness::Liveness;
@@ -34,7 +34,8 @@ pub(in crate::opt) fn run(function: &mut Function, is_last: bool) -> bool {
             has_decided |= decided.is_some();
             let cheaper = decided
                 .or_else(|| {
-                    is_only_for_branch.then(|| one_jump(builder.function, block, &cursor, expr))?
+                    is_only_for_branch
+                        .then(|| cheaper_test(builder.function, block, &cursor, expr))?
                 })
                 .or_else(|| cheapen(&mut builder, &cursor, expr, is_last));
             builder.assign(var, cheaper.unwrap_or(expr));
@@ -52,14 +53,29 @@ fn decide(cursor: &Cursor, expr: Expr) -> Option<Expr> {
     Some(Expr::Copy(outcome.into()))
 }
 
-fn one_jump(function: &mut Function, block: BlockId, cursor: &Cursor, expr: Expr) -> Option<Expr> {
+fn cheaper_test(
+    function: &mut Function,
+    block: BlockId,
+    cursor: &Cursor,
+    expr: Expr,
+) -> Option<Expr> {
     let Expr::Compare(cond, a, b) = expr else { return None };
     let is_number = |it: Operand| cursor.ty(it).is_float() && !cursor.range(it).floats().may_be_nan;
     let Exit::Branch(_, targets) = &mut function[block].exit else { return None };
-    (cond.is_equality() && is_number(a) && is_number(b)).then(|| {
-        targets.rotate_left(usize::from(cond == Cond::Ne));
-        Expr::SameNumber(a, b)
-    })
+    match cond {
+        _ if !is_number(a) || !is_number(b) => None,
+        // It needs no second jump for NaN.
+        Cond::Eq | Cond::Ne => {
+            targets.rotate_left(usize::from(cond == Cond::Ne));
+            Some(Expr::SameNumber(a, b))
+        }
+        // x86 takes only the lesser side from memory, where the constant is.
+        Cond::Lt | Cond::Le if b.as_var().is_none() => {
+            targets.rotate_left(1);
+            Some(Expr::Compare(cond.opposite(), a, b))
+        }
+        _ => None,
+    }
 }
 
 fn cheapen(builder: &mut Builder, cursor: &Cursor, expr: Expr, is_last: bool) -> Option<Expr> {

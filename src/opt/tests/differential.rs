@@ -31,11 +31,13 @@ const VERSIONS: &[&str] = &[
     "inner loops in lanes",
     "integers",
     "integers given up",
+    "integers that creep",
     "lanes",
     "lanes after a chain",
     "lanes out of fuel",
     "lanes refilled",
     "leading tests in lanes",
+    "plain turn at once",
     "round started again",
     "selections",
     "stretch replayed",
@@ -310,6 +312,28 @@ fn a_count_of_zeros_keeps_the_sign_of_its_total() {
 fn no_rounds_of_an_infinite_step_are_not_nan() {
     let text = "input x\ninput y\ninput dy\ntop: let y = y + dy\nlet x = x + 1\nif x != 5 goto top\nprint x, y\n";
     (0..5).for_each(|start| check(text, &format!("{start} 1 Infinity")));
+}
+
+#[test]
+fn counters_that_creep_stop_being_integers_where_floats_round() {
+    let text = "input x\ninput k\nlet i = 0\ntop: let k = k + 1\nif k < 3 goto up\nlet k = 0\n\
+                let x = x STEP 2\nup: let x = x STEP 1\nif x != 7 goto next\nprint i\n\
+                next: let i = i + 1\nif i < 400 goto top\nprint x, k\n";
+    for limit in [1i64 << 24, 1 << 53] {
+        check(&text.replace("STEP", "+"), &format!("{} 0", limit - 301));
+        check(&text.replace("STEP", "-"), &format!("{} 1", 300 - limit));
+    }
+}
+
+#[test]
+fn a_sum_that_only_grows_is_exact_up_to_each_power_of_two() {
+    for term in ["i * i", "i / 7", "1 / i", "i * 1e33"] {
+        let text = format!(
+            "input n\nlet s = 0\nlet i = 1\ntop: let t = {term}\nlet s = s + t\n\
+             let i = i + 1\nif i < n goto top\nprint s\n"
+        );
+        check(&text, "9000");
+    }
 }
 
 #[test]

@@ -110,6 +110,42 @@ impl Generator {
         line!(self, "let n = n + 1\nif n < 30 goto {top}\n{out}: print a, b, c, n");
     }
 
+    /// For integers that creep: a machine of counters that step, reset and feed running totals.
+    pub(super) fn ticking(&mut self) {
+        const COUNTERS: &[&str] = &["a", "b", "c"];
+        const SOURCES: &[&str] = &["a", "b", "c", "total", "0", "5", "17"];
+        let origin = self.origin();
+        for name in ["a", "b", "c", "total"] {
+            let value = if self.one_in(3) { origin } else { 0.0 } + self.whole(-2..9);
+            self.set(name, value);
+        }
+        let arm = |this: &mut Self| {
+            for _ in 0..this.random.u32(1..3) {
+                let (name, from) = (this.pick(COUNTERS), this.pick(COUNTERS));
+                let sign = this.pick(&["+", "+", "-"]);
+                let step = this.pick(&["1", "1", "2", "3", "50", "1024", "-7", "0"]);
+                match this.random.u32(..10) {
+                    0 | 1 => line!(this, "let {name} = {}", this.pick(SOURCES)),
+                    2 => line!(this, "let {name} = {step} - {from}"),
+                    3 => line!(this, "let t = {from} < total\nlet {name} = {name} {sign} t"),
+                    4 | 5 => line!(this, "let total = total {sign} {from}"),
+                    _ => line!(this, "let {name} = {name} {sign} {step}"),
+                }
+            }
+        };
+        self.counted(300, |this, _| {
+            for _ in 0..this.random.u32(1..4) {
+                match this.random.u32(..8) {
+                    0 | 1 => arm(this),
+                    2 => this.either(SOURCES, |this| line!(this, "print a, total"), arm),
+                    3 => this.either(SOURCES, |this| this.either(SOURCES, arm, arm), arm),
+                    _ => this.either(SOURCES, arm, arm),
+                }
+            }
+        });
+        line!(self, "print a, b, c, total, i");
+    }
+
     /// For sums in lanes: many terms, which may tie, cancel or carry the sum past a power of two.
     pub(super) fn summing(&mut self) {
         let edge = self.limit / self.pick(&[1.0, 2.0, 4.0, 1024.0]);

@@ -65,6 +65,7 @@ impl Generator {
             Self::series,
             Self::nest,
             Self::choosing,
+            Self::ticking,
             Self::summing,
             Self::drawing,
             Self::wrapping,

@@ -1,4 +1,4 @@
-//! The counter by which a loop is cut into stretches.
+//! The counter by which a loop is cut into stretches, for cores or for a version's turn.
 //!
 //! A stretch may end at the start of any round, so nothing here has to be exact. It is enough that
 //! the loop goes on at once only where its own test would have.
@@ -8,7 +8,7 @@ use crate::analysis::round::Step;
 use crate::ir::{BinaryOp, BlockId, Builder, Cond, Const, Operand, Point, Ty, UnaryOp, Var};
 use BinaryOp::{Add, Div, Max, Min, Mul, Sub};
 
-pub(super) struct Pacer {
+pub(in crate::opt) struct Pacer {
     pub counter: Var,
     step: Step,
     cond: Cond,
@@ -79,7 +79,11 @@ impl Pacer {
 }
 
 /// What the counter's next step adds to it, once rounded.
-pub(super) fn stride(builder: &mut Builder, counter: Var, Step { op, amount }: Step) -> Operand {
+pub(in crate::opt) fn stride(
+    builder: &mut Builder,
+    counter: Var,
+    Step { op, amount }: Step,
+) -> Operand {
     let next = builder.binary(op, counter, amount);
     builder.binary(Sub, next, counter)
 }
