@@ -4,7 +4,7 @@
 //! narrowed by the loop's own test, so a counter keeps its bound.
 
 use super::cfg::Cfg;
-use super::liveness::Liveness;
+use super::liveness::{Liveness, VarSet};
 use super::range::{Floats, Integers, Range};
 use crate::ir::{
     BinaryOp, Block, BlockId, Cond, Const, Exit, Expr, Function, Op, Operand, Ty, UnaryOp, Var,
@@ -20,7 +20,7 @@ const MOST_VISITS: usize = 24;
 /// The first is at least the second.
 type Order = Option<(Operand, Operand)>;
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 struct Facts {
     /// Sorted by variable.
     ranges: Vec<(Var, Range)>,
@@ -63,12 +63,10 @@ impl Ranges {
             cursor.enter(&all, cfg.order[position]);
             block.insts.iter().for_each(|inst| cursor.step(&inst.op));
             for (side, &target) in block.exit.targets().iter().enumerate() {
-                let old = all.at_start[target.index()].as_ref();
                 let goes_back = cfg.position(target) <= position;
                 let edge = Edge { block, side, goes_back, changes: changes[target.index()] };
-                let new = cursor.along(&edge, liveness.at_start(target).iter(), old);
-                if new.is_some() && new.as_ref() != old {
-                    all.at_start[target.index()] = new;
+                if cursor.along(&edge, liveness.at_start(target), &mut all.at_start[target.index()])
+                {
                     changes[target.index()] += u32::from(goes_back);
                     pending.insert(cfg.position(target));
                 }
@@ -227,17 +225,14 @@ impl Cursor {
         }
     }
 
-    /// The facts at the end of an edge, joined with those that it had. `None` if it is not taken.
-    fn along(
-        &self,
-        edge: &Edge,
-        live: impl Iterator<Item = Var>,
-        old: Option<&Facts>,
-    ) -> Option<Facts> {
+    /// Joins what holds at the end of an edge to its target's `facts`. Says whether they changed.
+    fn along(&self, edge: &Edge, live: &VarSet, facts: &mut Option<Facts>) -> bool {
         let outcome = edge.side == 0;
         let (mut comparison, mut unwrapped, mut order) = (None, None, self.order);
         if let Exit::Branch(test, _) = edge.block.exit {
-            self.range(test).given(Cond::Eq, Range::of(Const::bool(outcome)), true)?;
+            if self.range(test).given(Cond::Eq, Range::of(Const::bool(outcome)), true).is_none() {
+                return false;
+            }
             comparison = test.as_var().and_then(|test| edge.block.standing_comparison(test));
             unwrapped = self.latest.filter(|_| !outcome && test.as_var() == self.overflow_flag);
         }
@@ -256,26 +251,33 @@ impl Cursor {
             }
             _ => Some(range),
         };
-        let mut ranges = Vec::with_capacity(old.map_or(0, |old| old.ranges.len()));
-        for (place, var) in live.enumerate() {
-            let own = match unwrapped {
-                Some((result, _, bounds)) if result == var => {
-                    Range::Integers(Integers::clamped(bounds))
-                }
-                _ => self.range(var),
-            };
-            let mut range = narrowed(var, own)?;
-            if let Some(old) = old.map(|old| old.ranges[place].1) {
-                range = range.either(old);
-                if edge.goes_back && range != old {
-                    let wide = range.widened(old, self.types[var.index()]);
-                    let bounded = narrowed(var, wide).filter(|_| edge.changes < MOST_CHANGES);
-                    range = bounded.map_or(wide, |bounded| bounded.either(range));
-                }
+        // `None` if the edge is never taken after all.
+        let arriving = |var: Var| match unwrapped {
+            Some((result, _, bounds)) if result == var => {
+                narrowed(var, Range::Integers(Integers::clamped(bounds)))
             }
-            ranges.push((var, range));
+            _ => narrowed(var, self.range(var)),
+        };
+        let Some(known) = facts else {
+            let ranges: Option<_> = live.iter().map(|var| Some((var, arriving(var)?))).collect();
+            *facts = ranges.map(|ranges| Facts { ranges, order });
+            return facts.is_some();
+        };
+        let mut has_changed = known.order.take_if(|&mut old| Some(old) != order).is_some();
+        for (var, old) in &mut known.ranges {
+            let Some(range) = arriving(*var) else { break };
+            if range == *old {
+                continue;
+            }
+            let mut range = range.either(*old);
+            if edge.goes_back && range != *old {
+                let wide = range.widened(*old, self.types[var.index()]);
+                let bounded = narrowed(*var, wide).filter(|_| edge.changes < MOST_CHANGES);
+                range = bounded.map_or(wide, |bounded| bounded.either(range));
+            }
+            has_changed |= std::mem::replace(old, range) != range;
         }
-        Some(Facts { ranges, order: order.filter(|_| old.is_none_or(|old| old.order == order)) })
+        has_changed
     }
 }
 
