@@ -246,8 +246,8 @@ impl Allocation<'_> {
 
     /// Stores the `hot` variables before each call of `block`, and loads each where it is next needed.
     ///
-    /// Arguments and results pass through their homes too. Otherwise the register that a call
-    /// demands of one would be wanted all through its loop, and cost moves in every round.
+    /// Arguments pass through their homes too, and so do results that no round waits for. Otherwise
+    /// the register that a call demands would be wanted all through a loop, and cost moves there.
     fn shelter(&mut self, block: BlockId, hot: &VarSet) {
         let (number, mut live) =
             (self.home_of(block), self.liveness.before_exit(&self.function[block]));
@@ -256,6 +256,7 @@ impl Allocation<'_> {
             let is_kept = hot.contains(var) && !self.usage[number].away.contains(var);
             is_kept && (is_float(self.function, var) || number < self.loops.all.len())
         };
+        let is_rare = number == self.loops.all.len() || self.function[block].role.is_rare();
         // For each call, from the last: its float arguments, what outlives it, and its results.
         let (at_end, mut calls) = (live.clone(), Vec::new());
         for Inst { op, .. } in self.function[block].insts.iter().rev() {
@@ -271,7 +272,7 @@ impl Allocation<'_> {
                 if results.len() + kept.len() > MOST_SHELTERED {
                     kept.clear();
                 }
-                calls.push([passed, kept, results]);
+                calls.push([passed, kept, if is_rare { results } else { Vec::new() }]);
             }
             live.step_back(op);
         }
