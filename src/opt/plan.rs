@@ -142,7 +142,6 @@ pub(super) fn remember_invariant_loops(function: &mut Function, report: &mut Rep
 /// Gives loops the second versions that the executable tries against the plain ones.
 pub(super) fn make_versions(function: &mut Function, report: &mut Report, costs: &Costs) {
     let mut versions: Vec<Versions> = Vec::new();
-    let mut taken = FxHashSet::default();
     if let Some(facts) = gather_facts(function) {
         // An outer loop's version leads into the inner loops, so it is built while they are plain.
         let plans = plan_nests(function, &facts, report).into_iter();
@@ -162,17 +161,15 @@ pub(super) fn make_versions(function: &mut Function, report: &mut Report, costs:
                     lanes.build(function, &summary)
                 }
                 Form::HotPath(form) => {
-                    let pacer = version::find_pacer(function, &summary);
-                    let built = form.alternate_with(function, &summary);
-                    pacer.iter().for_each(|pacer| built.pace(function, pacer));
-                    built
+                    version::build_paced(function, &summary, |it| form.alternate_with(it, &summary))
                 }
             };
             versions.iter().for_each(|outer| outer.intercept(function, first));
             versions.push(built);
         }
     }
-    taken.extend(versions.iter().map(|versions| versions.dispatch));
+    // A paced plain version is a loop of its own.
+    let taken = versions.iter().flat_map(|it| [it.dispatch, it.plain]).collect();
     flatten_free_choices(function, report, &taken);
     make_steady_versions(function, report, &taken, &mut versions);
     version::keep_turns(function, &versions);
@@ -363,10 +360,7 @@ fn make_steady_versions(
             continue;
         }
         report.replaced_loop(summary.line, steady.remark());
-        let pacer = version::find_pacer(function, &summary);
-        let built = steady.build(function, &summary);
-        pacer.iter().for_each(|pacer| built.pace(function, pacer));
-        versions.push(built);
+        versions.push(version::build_paced(function, &summary, |it| steady.build(it, &summary)));
     }
 }
 

@@ -55,6 +55,26 @@ fn remarks_name_their_lines() {
 }
 
 #[test]
+fn a_loop_gets_no_form_that_cannot_pay() {
+    let forms = |body: &str| {
+        let text = format!(
+            "input n\ninput a\ninput b\nlet i = 0\nlet k = 0\ntop:\n{body}\n\
+             next: let i = i + 1\nif i < n goto top\nprint a, b, k"
+        );
+        let ran = Folder::with_program(text).tlc(&["prog.txt", "--remarks"]).expect(0);
+        let all = ["closed form", "two versions", "lanes", "cores"].into_iter();
+        all.filter(|form| ran.stderr.contains(&format!("optimised: {form}"))).collect::<Vec<_>>()
+    };
+    let wraps = "let k = k + 1\nif k < WRAP goto next\nlet k = 0\n\
+                 let a = a + b\nif a < 1000 goto next\nlet a = a - 1000";
+    assert_eq!(forms(&wraps.replace("WRAP", "101")), ["closed form"]);
+    assert_eq!(forms(&wraps.replace("WRAP", "4")), ["two versions"]);
+    // Either variable may stay as it is for a round, but never both.
+    let merge = "if a < b goto other\nlet b = b + k\nif 1 goto next\nother: let a = a + i";
+    assert!(!forms(merge).contains(&"cores"));
+}
+
+#[test]
 fn run_passes_on_the_input_and_the_status() {
     let folder = Folder::with_program(COUNTDOWN);
     let run = |input| Ran::with_input(folder.command(TLC).args(["run", "prog.txt"]), input);

@@ -2,7 +2,8 @@
 //!
 //! Both versions give the same bits, and either can take over at the start of a round. The runtime's
 //! governor times them and deals out turns, counted in rounds. A plain round pays one subtraction
-//! and one jump that is not taken, or nothing if the loop's own test can end the turn. A faster version whose guards fail goes on in the plain header.
+//! and one jump that is not taken, or nothing if the loop's own test can end the turn. A faster
+//! version whose guards fail goes on in the plain header.
 
 use super::pacer::Pacer;
 use crate::analysis::bound::Bound;
@@ -24,7 +25,8 @@ pub(in crate::opt) struct Versions {
     /// How many rounds are left of each version's turn.
     pub plain_turn: Var,
     pub fast_turn: Var,
-    plain: BlockId,
+    /// The loop's own header.
+    pub plain: BlockId,
     role: Role,
     review: BlockId,
     saved_turns: Place,
@@ -88,7 +90,7 @@ impl Versions {
     }
 
     /// Lets the plain loop run its whole turn at once, by lowering the limit of its own test.
-    pub fn pace(&self, function: &mut Function, pacer: &Pacer) {
+    fn pace(&self, function: &mut Function, pacer: &Pacer) {
         use BinaryOp::{Add, Max, Min, Sub};
         let Some((latch, place)) = pacer.test() else { return };
         let ty = function.ty(pacer.counter);
@@ -123,8 +125,20 @@ impl Versions {
     }
 }
 
+/// Gives the loop the versions that `build` makes, and spares its plain rounds the count if it can.
+pub(in crate::opt) fn build_paced(
+    function: &mut Function,
+    summary: &Summary,
+    build: impl FnOnce(&mut Function) -> Versions,
+) -> Versions {
+    let pacer = find_pacer(function, summary);
+    let versions = build(function);
+    pacer.iter().for_each(|pacer| versions.pace(function, pacer));
+    versions
+}
+
 /// For a loop with no other inside or round it: its rounds are short, and it is seldom entered.
-pub(in crate::opt) fn find_pacer(function: &Function, summary: &Summary) -> Option<Pacer> {
+fn find_pacer(function: &Function, summary: &Summary) -> Option<Pacer> {
     if summary.natural.height > 0 || !summary.is_outermost(function) {
         return None;
     }
