@@ -288,13 +288,16 @@ fn runs_here(cpu: Cpu) -> bool {
     matches!(cpu, Cpu::Any | Cpu::Native) || tlc_runtime::processor::is_modern()
 }
 
-pub(super) fn check(text: &str, input: &str) {
+/// Gives the versions that ran.
+pub(super) fn check(text: &str, input: &str) -> Notes {
+    let mut notes = Notes::new();
     for seed in 0..7 {
         let case = Case::new(seed, text.into(), input.into());
         assert!(case.expected.status.is_some());
-        case.check_in_evaluator();
+        notes.extend(case.check_in_evaluator());
         case.check_as_executable();
     }
+    notes
 }
 
 #[test]
@@ -311,17 +314,19 @@ fn a_count_of_zeros_keeps_the_sign_of_its_total() {
 #[test]
 fn no_rounds_of_an_infinite_step_are_not_nan() {
     let text = "input x\ninput y\ninput dy\ntop: let y = y + dy\nlet x = x + 1\nif x != 5 goto top\nprint x, y\n";
-    (0..5).for_each(|start| check(text, &format!("{start} 1 Infinity")));
+    (0..5).for_each(|start| _ = check(text, &format!("{start} 1 Infinity")));
 }
 
 #[test]
 fn counters_that_creep_stop_being_integers_where_floats_round() {
-    let text = "input x\ninput k\nlet i = 0\ntop: let k = k + 1\nif k < 3 goto up\nlet k = 0\n\
+    let text = "input x\nlet k = 0\nlet i = 0\ntop: let k = k + 1\nif k < 3 goto up\nlet k = 0\n\
                 let x = x STEP 2\nup: let x = x STEP 1\nif x != 7 goto next\nprint i\n\
                 next: let i = i + 1\nif i < 400 goto top\nprint x, k\n";
     for limit in [1i64 << 24, 1 << 53] {
-        check(&text.replace("STEP", "+"), &format!("{} 0", limit - 301));
-        check(&text.replace("STEP", "-"), &format!("{} 1", 300 - limit));
+        for (step, start) in [("+", limit - 301), ("-", 300 - limit)] {
+            let notes = check(&text.replace("STEP", step), &start.to_string());
+            assert!(notes.contains("integers that creep"));
+        }
     }
 }
 
@@ -332,7 +337,7 @@ fn a_sum_that_only_grows_is_exact_up_to_each_power_of_two() {
             "input n\nlet s = 0\nlet i = 1\ntop: let t = {term}\nlet s = s + t\n\
              let i = i + 1\nif i < n goto top\nprint s\n"
         );
-        check(&text, "9000");
+        assert!(check(&text, "9000").contains("sum in lanes"));
     }
 }
 
