@@ -137,9 +137,15 @@ impl Driver<'_> {
             .iter()
             .for_each(|(bound, stride)| require_within(builder, bound, *stride, rounds, plain));
         let mut rounds = builder.unary(UnaryOp::Convert(Ty::I64), rounds);
-        let most = match region.skips_quiet_rounds() && region.ahead.is_none() && !self.refills {
-            true => builder.binary(Max, self.turn, Operand::int(record.lanes.into())),
-            false => Operand::int(record.window.into()),
+        let [group, window] = [record.lanes, record.window].map(|it| Operand::int(it.into()));
+        let most = if self.refills || region.ahead.is_some() {
+            window
+        } else if region.skips_quiet_rounds() {
+            builder.binary(Max, self.turn, group)
+        } else {
+            // A trial of slow lanes should not cost a whole window.
+            let is_long = builder.compare(Cond::Gt, self.turn, group);
+            builder.select(is_long, window, group)
         };
         rounds = builder.binary(Min, rounds, most);
         if region.needs_full_groups() {

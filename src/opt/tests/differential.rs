@@ -320,7 +320,7 @@ fn no_rounds_of_an_infinite_step_are_not_nan() {
 #[test]
 fn counters_that_creep_stop_being_integers_where_floats_round() {
     let text = "input x\nlet k = 0\nlet i = 0\ntop: let k = k + 1\nif k < 3 goto up\nlet k = 0\n\
-                let x = x STEP 2\nup: let x = x STEP 1\nif x != 7 goto next\nprint i\n\
+                let x = x STEP 1\nup: let x = x STEP 1\nif x != 7 goto next\nprint i\n\
                 next: let i = i + 1\nif i < 400 goto top\nprint x, k\n";
     for limit in [1i64 << 24, 1 << 53] {
         for (step, start) in [("+", limit - 301), ("-", 300 - limit)] {
