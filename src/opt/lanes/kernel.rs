@@ -115,6 +115,8 @@ fn choose_width(round: &Function, flow: &Flow, region: &Region, costs: &Costs) -
         Some(carried.len() + usize::from(turn.diverges))
     });
     let wanted = match carried.max() {
+        // Closed forms are long enough to hide their own latency.
+        Some(_) if !region.is_heavy => 2,
         Some(carried) => (costs.float_registers / carried.max(1)).clamp(2, 4) as u32,
         None if enough <= 4 => 4,
         // Each takes three registers a vector.
