@@ -9,6 +9,16 @@ use crate::processor;
 /// In ticks: a shorter turn says too little. It is about 20 microseconds.
 const SHORTEST_SAMPLE: f32 = 50_000.0;
 
+/// A version's first turn pays for page faults, so it counts only if it is far longer than those.
+const LONGEST_WARM_UP: f32 = 10.0 * SHORTEST_SAMPLE;
+
+/// Rounds may get slower, so a sample, or a turn after a close trial, has at most this many for
+/// each so far.
+const MOST_GROWTH: f32 = 4.0;
+
+/// A trial is close, and costs little, if the paces differ by less than this share of their sum.
+const CLOSE: f32 = 0.2;
+
 /// A long turn lasts this many times its trial's losing turn, at first and at most.
 const FIRST_STRETCH: f32 = 24.0;
 const LONGEST_STRETCH: f32 = 400.0;
@@ -42,8 +52,10 @@ impl Governor {
         let ticks = now.wrapping_sub(self.started) as f32;
         self.all_rounds += rounds as f32;
         if self.is_in_trial == 1 {
-            self.ticks[version] += ticks;
-            self.rounds[version] += rounds as f32;
+            if self.pace[version] > 0.0 || ticks > LONGEST_WARM_UP {
+                self.ticks[version] += ticks;
+                self.rounds[version] += rounds as f32;
+            }
             self.pace[version] = ticks.max(1.0) / (rounds as f32).max(1.0);
         } else {
             (self.is_in_trial, self.ticks, self.rounds) = (1, [0.0; 2], [0.0; 2]);
@@ -59,9 +71,11 @@ impl Governor {
     fn sample(&self) -> Option<(usize, f32)> {
         let version = self.ticks.iter().position(|&ticks| ticks < SHORTEST_SAMPLE)?;
         let wanted = (1.25 * SHORTEST_SAMPLE - self.ticks[version]) / self.pace[version];
-        // Rounds may get slower, so a turn is never far longer than what has been seen.
-        let seen = if self.pace[version] > 0.0 { self.all_rounds } else { self.rounds[0] / 4.0 };
-        Some((version, wanted.min(4.0 * seen)))
+        let is_known = self.pace[version] > 0.0;
+        Some((
+            version,
+            wanted.min(if is_known { MOST_GROWTH * self.all_rounds } else { self.rounds[0] }),
+        ))
     }
 
     fn decide(&mut self) -> (usize, f32) {
@@ -79,7 +93,9 @@ impl Governor {
         // A turn in which the thread lost its core says nothing, so one surprise earns little.
         let trial =
             if is_confirmed { self.ticks[1 - winner] } else { self.ticks[0].min(self.ticks[1]) };
-        (winner, self.stretch * trial / [plain, fast][winner])
+        let rounds = self.stretch * trial / [plain, fast][winner];
+        let is_close = (-CLOSE..CLOSE).contains(&evidence);
+        (winner, if is_close { rounds.min(MOST_GROWTH * self.all_rounds) } else { rounds })
     }
 }
 
@@ -115,6 +131,20 @@ mod tests {
                 run(100_000_000 / costs[0].min(costs[1]).max(20), |version, _| costs[version]);
             assert!(loss < 1.05, "{costs:?}: {loss}");
         }
+    }
+
+    #[test]
+    fn a_cold_first_round_decides_nothing() {
+        let cost = |version, round| if round == 0 { 120_000 } else { [10_000, 60_000][version] };
+        let loss = run(400, cost);
+        assert!(loss < 1.15, "{loss}");
+    }
+
+    #[test]
+    fn a_close_call_is_soon_tried_again_where_rounds_grow() {
+        let loss =
+            run(150, |version, round| [20_000 + 8000 * round, 60_000 + 3000 * round][version]);
+        assert!(loss < 1.25, "{loss}");
     }
 
     #[test]
