@@ -1,5 +1,6 @@
 //! The function that runs a loop's rounds in lanes, a *group* at a time, until a window needs replay.
 
+use super::constants;
 use super::flow::Flow;
 use super::masks::{self, Surroundings};
 use super::outline::{Outline, column};
@@ -68,6 +69,10 @@ pub(super) fn build(
         builder.line = summary.line;
         Writer { builder, region, outline, flow, record: &record, refill }.write();
         widen::finish(&mut function, vectors);
+        if !is_short {
+            function.kernels.iter_mut().for_each(constants::name);
+            constants::name(&mut function);
+        }
         function
     };
     let function = write(&outline, &flow, None);

@@ -9,6 +9,7 @@
 //! code, in the program's order. What the program never reaches is never replayed.
 
 mod ahead;
+mod constants;
 mod counters;
 mod driver;
 mod flow;
