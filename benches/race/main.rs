@@ -3,6 +3,7 @@
 //! `cargo bench --bench race -- [--chart FILE] [NAME...]`, where a name is a program or a folder.
 
 mod chart;
+mod one_core;
 mod sets;
 #[path = "../support.rs"]
 mod support;
@@ -165,8 +166,12 @@ fn race(set: &Set, source: &Path, scratch: &Path, options: &Options) -> Result<O
     let start = |racer: &Racer, output: Stdio| -> Result<f64> {
         let mut command = Command::new(&racer.command[0]);
         command.args(&racer.command[1..]).args(given("args").split_whitespace());
-        command.env("TLC_THREADS", if racer.name == OURS[1] { "" } else { "1" });
-        seconds(command.stdin(File::open(&input)?).stdout(output))
+        command.stdin(File::open(&input)?).stdout(output);
+        if racer.name == OURS[1] {
+            seconds(command.env("TLC_THREADS", ""))
+        } else {
+            one_core::run(|| seconds(command.env("TLC_THREADS", "1")))
+        }
     };
 
     let racers = racers(set, source, scratch, options)?;
