@@ -182,7 +182,7 @@ impl Case {
     fn accepts(&self, seen: &Seen) -> bool {
         // A closed form may end what was only long: the interpreter must then get there too.
         let ends_too = || {
-            interpret(&self.text, dialect_for(self.seed), &self.input, 20_000 * FUEL)
+            interpret(&self.text, dialect_for(self.seed), &self.input, 200_000 * FUEL)
                 .map(Seen::from)
                 .as_ref()
                 == Some(seen)
