@@ -254,10 +254,8 @@ impl Lead<'_> {
         let (summary, turn) = (self.summary, self.builder.new_block());
         let function = &mut *self.builder.function;
         function[boundary].exit = Exit::Jump(ask);
-        if let Some((latch, place)) = self.roles.pacer.test() {
-            function[boundary].insts = function[latch].insts.split_off(place);
-            function[boundary].exit =
-                std::mem::replace(&mut function[latch].exit, Exit::Jump(turn));
+        if let Some(latch) = self.roles.pacer.move_test(function, boundary) {
+            function[latch].exit = Exit::Jump(turn);
             function[boundary].exit.redirect(summary.header, ask);
             self.builder.line = function[latch].exit_line;
         }

@@ -5,7 +5,9 @@
 
 use crate::analysis::bound::Bound;
 use crate::analysis::round::Step;
-use crate::ir::{BinaryOp, BlockId, Builder, Cond, Const, Operand, Point, Ty, UnaryOp, Var};
+use crate::ir::{
+    BinaryOp, BlockId, Builder, Cond, Const, Function, Operand, Point, Ty, UnaryOp, Var,
+};
 use BinaryOp::{Add, Div, Max, Min, Mul, Sub};
 
 pub(in crate::opt) struct Pacer {
@@ -30,6 +32,15 @@ impl Pacer {
 
     pub fn test(&self) -> Option<Point> {
         self.bound.map(|(test, _)| test)
+    }
+
+    /// Moves the loop's own test and its branch to the empty block `to`. Gives the block that had
+    /// them, which needs a new exit.
+    pub fn move_test(&self, function: &mut Function, to: BlockId) -> Option<BlockId> {
+        let (latch, place) = self.test()?;
+        function[to].insts = function[latch].insts.split_off(place);
+        function[to].exit = function[latch].exit.clone();
+        Some(latch)
     }
 
     pub fn reads(&self) -> impl Iterator<Item = Var> {

@@ -10,8 +10,8 @@ use crate::analysis::bound::Bound;
 use crate::analysis::round::{Carried, Round};
 use crate::analysis::summary::Summary;
 use crate::ir::{
-    Area, BinaryOp, Block, BlockId, Builder, Cond, Exit, Expr, Function, Inst, Op, Operand, Place,
-    Role, Ty, UnaryOp, Var,
+    Area, BinaryOp, BlockId, Builder, Cond, Exit, Expr, Function, Inst, Op, Operand, Place, Role,
+    Ty, UnaryOp, Var,
 };
 use tlc_runtime::calls;
 use tlc_runtime::governor::Governor;
@@ -92,7 +92,6 @@ impl Versions {
     /// Lets the plain loop run its whole turn at once, by lowering the limit of its own test.
     fn pace(&self, function: &mut Function, pacer: &Pacer) {
         use BinaryOp::{Add, Max, Min, Sub};
-        let Some((latch, place)) = pacer.test() else { return };
         let ty = function.ty(pacer.counter);
         let (edge, mut builder) = (function.new_var(ty), Builder::in_new_block(function, 0));
         builder.function[self.dispatch].exit.redirect(self.plain, builder.block);
@@ -112,11 +111,9 @@ impl Versions {
         builder.function[self.start].insts.insert(0, Inst { op: never, line: 0 });
 
         let boundary = builder.function.new_block(self.role);
-        let insts = builder.function[latch].insts.split_off(place);
-        let Block { exit, exit_line, .. } = builder.function[latch].clone();
-        let block = &mut builder.function[boundary];
-        (block.insts, block.exit, block.exit_line) = (insts, exit, exit_line);
-        (builder.block, builder.line) = (latch, exit_line);
+        let latch = pacer.move_test(builder.function, boundary).expect("the pacer has a bound");
+        (builder.block, builder.line) = (latch, builder.function[latch].exit_line);
+        builder.function[boundary].exit_line = builder.line;
         pacer.turn(&mut builder, edge.into(), self.plain, boundary);
     }
 
