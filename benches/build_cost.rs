@@ -10,7 +10,7 @@ mod to_cpp;
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use support::{Result, TLC, is_installed, seconds, succeed};
+use support::{Result, TLC, is_installed, median, seconds, succeed};
 
 const SMALL_RUNS: usize = 15;
 
@@ -58,9 +58,7 @@ fn small_programs() -> Result<()> {
         }
     }
     ratios.sort_by(f64::total_cmp);
-    let last = ratios.len() - 1;
-    let median = ratios[last / 2].midpoint(ratios[last.div_ceil(2)]);
-    println!("median {median:.2}, worst {:.2}", ratios[last]);
+    println!("median {:.2}, worst {:.2}", median(&ratios), ratios[ratios.len() - 1]);
     Ok(())
 }
 

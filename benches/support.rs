@@ -21,6 +21,10 @@ pub fn succeed(command: &mut Command) -> Result<Vec<u8>> {
     }
 }
 
+pub fn median(sorted: &[f64]) -> f64 {
+    sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2])
+}
+
 pub fn seconds(command: &mut Command) -> Result<f64> {
     let start = Instant::now();
     let succeeded = command.status()?.success();

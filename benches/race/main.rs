@@ -15,7 +15,7 @@ use sha2::{Digest, Sha256};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use support::{Result, TLC, is_installed, seconds, succeed};
+use support::{Result, TLC, is_installed, median, seconds, succeed};
 
 const TLI: &str = env!("CARGO_BIN_EXE_tli");
 const PEER_FLAGS: [&str; 3] = ["-O3", "-march=native", "-ffp-contract=off"];
@@ -228,7 +228,7 @@ fn summarise<'a>(title: &str, rows: impl Iterator<Item = &'a Row> + Clone) {
         ratios.sort_by(f64::total_cmp);
         let count @ 2.. = ratios.len() else { return };
         let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / count as f64).exp();
-        let (median, worst) = (ratios[(count - 1) / 2].midpoint(ratios[count / 2]), ratios[0]);
+        let (median, worst) = (median(&ratios), ratios[0]);
         println!(
             "{title}: {count} programs on {cores} against the faster compiler: \
              median {median:.2}, geometric mean {mean:.2}, worst {worst:.2}"
